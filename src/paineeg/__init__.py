@@ -1,0 +1,3 @@
+"""Classify pain from EEG."""
+
+__version__ = "0.1.0"

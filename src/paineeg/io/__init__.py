@@ -1,0 +1,1 @@
+"""Reading recordings and tables, and writing files safely."""
