@@ -1,0 +1,63 @@
+"""Find the files that belong to a recording, with the standard library alone."""
+
+import re
+from pathlib import Path, PureWindowsPath
+
+_SAME_STEM = {".set": ".fdt", ".easy": ".info", ".lw6": ".mat", ".cnt": ".evt"}
+
+
+def companions(path: Path) -> list[Path]:
+    """The existing files beside `path` that hold its data or markers. Never raises."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    found: list[Path | None] = []
+    try:
+        if suffix == ".vhdr":
+            header = brainvision_text(path) if path.is_file() else ""
+            found = [
+                brainvision_part(path, header_value(header, "DataFile"), ".eeg"),
+                brainvision_part(path, header_value(header, "MarkerFile"), ".vmrk"),
+            ]
+        elif suffix in _SAME_STEM:
+            found = [sibling(path, _SAME_STEM[suffix])]
+        elif suffix == ".fif":
+            while (part := path.with_stem(f"{path.stem}-{len(found) + 1}")).is_file():
+                found.append(part)
+    except (OSError, ValueError):
+        return []
+    return [file for file in found if file]
+
+
+def sibling(path: Path, suffix: str) -> Path | None:
+    """The file with the same stem and this suffix, in lower or upper case."""
+    candidates = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
+    return next((file for file in candidates if file.is_file()), None)
+
+
+def brainvision_text(path: Path) -> str:
+    """The text of a BrainVision header or marker file, whatever code page it declares."""
+    with path.open("rb") as file:
+        content = file.read(50_000_000)
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
+
+
+def header_value(text: str, key: str) -> str:
+    """The value of the first `key=value` line, or ""."""
+    match = re.search(rf"^{key}[ \t]*=(.*)$", text, re.IGNORECASE | re.MULTILINE)
+    return match[1].strip() if match else ""
+
+
+def brainvision_part(header: Path, named: str, suffix: str) -> Path | None:
+    """The data or marker file of a header, which names it `named`.
+
+    A file with the header's own stem wins: after renaming, the old name may be gone or
+    may belong to another subject.
+    """
+    name = PureWindowsPath(named).name
+    if own := sibling(header, Path(name).suffix or suffix):
+        return own
+    file = header.parent / name
+    return file if name and file.is_file() else None

@@ -1,0 +1,301 @@
+"""Read a TSV, CSV or xlsx table as people save it.
+
+The Snakefile imports this module, so it loads only the standard library.
+"""
+
+import codecs
+import csv
+import difflib
+import io
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from paineeg.errors import InputError
+
+MAX_BYTES = 50_000_000
+MAX_SHEET_CELLS = 5_000_000
+_HEADER_SEARCH_ROWS = 30
+_NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+# The row number that the user sees, and the row's cells.
+_Line = tuple[int, list[str]]
+
+
+def parse_number(text: str) -> float:
+    """Parse a finite number with a decimal point or comma, or raise ValueError."""
+    plain = text.strip().replace("\u2212", "-")
+    if _NUMBER.fullmatch(plain) and math.isfinite(value := float(plain.replace(",", "."))):
+        return value
+    raise ValueError(f"{text!r} is not a number")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row; `number` is its line or sheet row, and `place` names it in messages."""
+
+    number: int
+    place: str
+    cells: Mapping[str, str]
+
+    def text(self, column: str) -> str:
+        """The cell's text, or "" for a missing column, an empty cell or `n/a`."""
+        value = self.cells.get(column.strip().lower(), "")
+        return "" if value.lower() == "n/a" else value
+
+    def number_in(self, column: str) -> float | None:
+        """The cell's number, or None if it is empty."""
+        value = self.text(column)
+        if not value:
+            return None
+        try:
+            return parse_number(value)
+        except ValueError:
+            raise InputError(
+                f"{self.place}: {column} is {value[:60]!r}, which is not a number. "
+                "Write it like 7 or 7.5, without units or thousands separators."
+            ) from None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table's lower-cased column names and its rows that are not blank."""
+
+    path: Path
+    columns: list[str]
+    rows: list[Row]
+
+    def require(self, *columns: str) -> None:
+        """Raise InputError unless the table has all these columns."""
+        wanted = [column.strip().lower() for column in columns]
+        missing = [column for column in wanted if column not in self.columns]
+        if not missing:
+            return
+        spare = [column for column in self.columns if column not in wanted]
+        renames = [
+            f"{close!r} to {column!r}"
+            for column in missing
+            for close in difflib.get_close_matches(column, spare, n=1)
+        ]
+        fix = f"Rename {' and '.join(renames)}?" if renames else "Add what is missing."
+        raise InputError(
+            f"{self.path}: no column named {' or '.join(map(repr, missing))}; "
+            f"the columns are {', '.join(repr(c[:60]) for c in self.columns)}. {fix}"
+        )
+
+
+def read_table(path: Path, expected: Sequence[str] = ()) -> Table:
+    """Read a table whose header row holds at least one of the `expected` column names."""
+    path = Path(path)
+    content = _read_bytes(path)
+    names = {name.lower() for name in expected}
+    if content.startswith(b"PK\x03\x04"):
+        sheets = _read_sheets(path, content)
+        lines = max(sheets, key=lambda sheet: _find_header(sheet, names)[1][0], default=[])
+        delimiter = ""
+    else:
+        delimiter, lines = _split(path, _decode(path, content), names)
+    if not lines:
+        raise InputError(f"{path}: the table is empty. Give it a header row and a row per entry.")
+    start, _ = _find_header(lines, names)
+    return _build(path, lines[start], lines[start + 1 :], delimiter)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path}: tables are limited to {MAX_BYTES // 10**6} MB. Split this one.")
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path}: this is an old .xls or password-protected workbook. "
+            "Save it as plain .xlsx or CSV."
+        )
+    return content
+
+
+def _decode(path: Path, content: bytes) -> str:
+    start = content[:200]
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif start.count(0) > len(start) / 4:
+        encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = content.decode(encoding).rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            return text
+    raise InputError(
+        f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252. "
+        'Save it as "CSV UTF-8" or .xlsx.'
+    )
+
+
+def _clean(cell: str) -> str:
+    return cell.translate(_INVISIBLE).strip()
+
+
+def _column_name(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell).lower()
+
+
+def _split(path: Path, text: str, names: set[str]) -> tuple[str, list[_Line]]:
+    """Split the text with the delimiter that gives the best header row."""
+    delimiters = ",;\t|" if path.suffix.lower() == ".csv" else "\t;,|"
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):
+        delimiters, text = declared[1].replace('"', ","), text[declared.end() :]
+
+    def score(delimiter: str) -> tuple[int, int]:
+        start = _lines(path, text[:200_000], delimiter, strict=False)
+        return _find_header(list(start), names)[1]
+
+    delimiter = max(delimiters, key=score)
+    return delimiter, list(_lines(path, text, delimiter, strict=True))
+
+
+def _lines(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[_Line]:
+    if strict:
+        # The csv module's strict mode refuses padding after a closing quote.
+        text = re.sub(rf'" +(?={re.escape(delimiter)}|[\r\n]|\Z)', '"', text)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+    number = 1
+    try:
+        for raw in reader:
+            cells = [_clean(cell) for cell in raw]
+            if any(cells):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise InputError(
+                f"{path}, row {number}: a quotation mark is unmatched or a cell is too long. "
+                "Correct the row, or save the table again from a spreadsheet."
+            ) from None
+
+
+def _find_header(lines: list[_Line], names: set[str]) -> tuple[int, tuple[int, int]]:
+    """The header's index, and its score: the expected names and the filled cells in it."""
+    scores = [
+        (len(names.intersection(map(_column_name, cells))), sum(map(bool, cells)))
+        for _, cells in lines[:_HEADER_SEARCH_ROWS]
+    ]
+    if not scores:
+        return 0, (0, 0)
+    if any(hits for hits, _ in scores):
+        index = max(range(len(scores)), key=lambda i: scores[i][0])
+    else:
+        # A title fills one cell; a header usually fills more.
+        index = next((i for i, (_, filled) in enumerate(scores[:5]) if filled > 1), 0)
+        if index and any(_NUMBER.fullmatch(cell) for cell in lines[index][1]):
+            index = 0
+    return index, scores[index]
+
+
+def _read_sheets(path: Path, content: bytes) -> list[list[_Line]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=cached)
+                for cached in (True, False)
+            )
+            return [
+                list(_sheet_lines(path, sheet, formulas[sheet.title]))
+                for sheet in values.worksheets
+                if sheet.sheet_state == "visible"
+            ]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(
+            f"{path}: this is not a readable .xlsx workbook. Save it again as .xlsx or CSV."
+        ) from error
+
+
+def _sheet_lines(path: Path, values: Any, formulas: Any) -> Iterator[_Line]:
+    # Some programs store wrong dimensions, which would hide rows.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    n_cells = 0
+    for number, (row, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        n_cells += max(len(row), 1)
+        if n_cells > MAX_SHEET_CELLS:
+            raise InputError(f"{path}: sheets are limited to {MAX_SHEET_CELLS:,} cells. Split it.")
+        cells = [_cell_text(cell, source) for cell, source in zip(row, sources, strict=True)]
+        if any(cells):
+            yield number, cells
+
+
+def _cell_text(cell: Any, source: Any) -> str:
+    value = cell.value
+    if value is None:
+        # A formula that was never calculated must not pass for an empty cell.
+        uncalculated = source.data_type == "f" and cell.data_type == "n"
+        return str(source.value) if uncalculated else ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return _clean(str(value)).removesuffix(" 00:00:00")
+    if cell.number_format.endswith("%"):
+        return f"{value * 100:.15g}%"
+    text = f"{value:.15g}"  # the precision that Excel shows
+    if re.fullmatch("0+", cell.number_format) and text.isdigit():
+        return text.zfill(len(cell.number_format))
+    return text
+
+
+def _build(path: Path, header: _Line, body: list[_Line], delimiter: str) -> Table:
+    names = [_column_name(cell) for cell in header[1]]
+    columns = [name for name in names if name]
+    seen: set[str] = set()
+    for name in columns:
+        if name in seen:
+            raise InputError(
+                f"{path}, row {header[0]}: two columns are named {name!r}. Rename or remove one."
+            )
+        seen.add(name)
+    # Unnamed columns on the left are row labels, as pandas and R write them.
+    width = max(i for i, name in enumerate(names) if name) + 1
+    shortest = min((len(cells) for _, cells in body), default=0)
+    rows = []
+    for number, cells in body:
+        place = f"{path}, row {number}"
+        # A split decimal can push an empty cell off the end, or fill one that others leave out.
+        if delimiter == "," and len(cells) > min(shortest, len(names)) and _may_be_split(cells):
+            raise InputError(
+                f"{place}: it has {len(cells)} cells where another row has "
+                f"{min(shortest, len(names))}, so a decimal comma may have split a number. "
+                "Use decimal points, and give every row as many cells as the header."
+            )
+        if any(cells[width:]):
+            raise InputError(
+                f"{place}: it has more cells than the {len(columns)} named in the header "
+                f"(row {header[0]}). Name every column, and quote values that hold a separator."
+            )
+        named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
+        rows.append(Row(number, place, named))
+    return Table(path, columns, rows)
+
+
+def _may_be_split(cells: list[str]) -> bool:
+    return any(
+        re.fullmatch(r"[+-]?[0-9]+", left) and right.isdigit()
+        for left, right in zip(cells, cells[1:], strict=False)
+    )
