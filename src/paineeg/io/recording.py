@@ -233,12 +233,17 @@ def _raw_markers(raw: mne.io.BaseRaw, notes: list[str]) -> list[Marker]:
     rate = raw.info["sfreq"]
     spans = raw.annotations
     # Attached annotations count from the start of acquisition, with or without a date.
-    markers = [
-        Marker(max(float(onset - raw.first_time), 0.0), float(duration), _marker_text(str(text)))
-        for onset, duration, text in zip(
-            spans.onset, np.nan_to_num(spans.duration), spans.description, strict=True
-        )
-    ]
+    markers = []
+    for onset, duration, text in zip(
+        spans.onset - raw.first_time, np.nan_to_num(spans.duration), spans.description, strict=True
+    ):
+        marker = Marker(max(float(onset), 0.0), float(duration), _marker_text(str(text)))
+        if marker.text == BOUNDARY:
+            # EEGLAB's duration is that of the data cut out, not of the data that follows.
+            marker = Marker(marker.onset, 0.0, BOUNDARY)
+            if marker in markers[-1:]:
+                continue
+        markers.append(marker)
     seen = {(round(marker.onset * rate), marker.text) for marker in markers}
     triggers = _indices(raw, "stim")
     # Neuromag systems store each trigger line beside the channel that sums them.
@@ -257,8 +262,8 @@ def _raw_markers(raw: mne.io.BaseRaw, notes: list[str]) -> list[Marker]:
 def _marker_text(text: str) -> str:
     if _DISCONTINUITY.fullmatch(text):
         return BOUNDARY
-    # MNE rejects such spans in any case, but a word like "badge" is an ordinary marker.
-    return re.sub(r"^bad(?![a-z])|^(?=Bad Interval/)", "BAD", text, flags=re.IGNORECASE)
+    # "bad blink" and BrainVision's "Bad Interval" are spans to reject; "badge" is not.
+    return re.sub(r"^bad(?![a-z])", "BAD", text, flags=re.IGNORECASE)
 
 
 def _epoch_markers(loaded: Loaded) -> list[Marker]:

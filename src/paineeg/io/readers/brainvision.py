@@ -1,0 +1,82 @@
+"""BrainVision: a .vhdr header, with .eeg data and .vmrk markers."""
+
+from pathlib import Path, PureWindowsPath
+
+import mne
+
+from paineeg.errors import UnreadableRecording
+from paineeg.io.readers._common import Loaded, Options, mislabelled, missing_companion, truncated
+from paineeg.io.readers._sidecars import brainvision_part, brainvision_text, header_value
+
+_SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+# Settings that MNE ignores, with the only value for which it reads the data correctly.
+_SUPPORTED = {"UseBigEndianOrder": "NO", "DataType": "TIMEDOMAIN", "DataOffset": "0"}
+
+
+def read(path: Path, options: Options) -> Loaded:
+    header = brainvision_text(path)
+    if not header_value(header, "NumberOfChannels"):
+        raise mislabelled(path, "BrainVision header")
+    for key, supported in _SUPPORTED.items():
+        if (value := header_value(header, key)).upper() not in ("", supported):
+            raise UnreadableRecording(
+                f"{path}: {key}={value} is not supported. Export it with {key}={supported}."
+            )
+    notes: list[str] = []
+    data_file = _part(path, header, "DataFile", ".eeg", notes)
+    if data_file is None:
+        raise missing_companion(path, path.with_suffix(".eeg").name, "samples")
+    marker_file = _part(path, header, "MarkerFile", ".vmrk", notes)
+    # MNE's own pass over the marker file fails on Latin-1 text.
+    overrides = {"data_fname": data_file.absolute(), "marker_fname": False}
+    raw = mne.io.read_raw_brainvision(path, overrides=overrides)
+    _check_length(data_file, header, int(raw.n_times), notes)
+    if marker_file:
+        _attach_markers(raw, marker_file, data_file)
+    return Loaded(raw, notes)
+
+
+def _part(path: Path, header: str, key: str, suffix: str, notes: list[str]) -> Path | None:
+    named = PureWindowsPath(header_value(header, key)).name
+    file = brainvision_part(path, named, suffix)
+    if named and file is None:
+        raise missing_companion(path, named, "samples" if key == "DataFile" else "markers")
+    if named and file and file.name != named:
+        notes.append(f"The files were renamed: the header names {named}, and {file.name} was read.")
+    return file
+
+
+def _check_length(data_file: Path, header: str, n_samples: int, notes: list[str]) -> None:
+    n_channels = int(header_value(header, "NumberOfChannels"))
+    if header_value(header, "DataFormat") == "BINARY":
+        frame = n_channels * _SAMPLE_BYTES[header_value(header, "BinaryFormat")]
+        if data_file.stat().st_size % frame:
+            raise truncated(data_file, f"its size does not fit {n_channels} channels")
+    claimed = int(header_value(header, "DataPoints") or 0)
+    if claimed in (0, n_samples):
+        return
+    if claimed == n_samples * n_channels:
+        notes.append(
+            f"The header's {claimed} data points were taken to count the values of all channels: "
+            f"the file holds {n_samples} samples. If it should be longer, copy it again."
+        )
+    elif claimed > n_samples or header_value(header, "DataOrientation") == "VECTORIZED":
+        raise truncated(data_file, f"the header claims {claimed} samples, and it holds {n_samples}")
+
+
+def _attach_markers(raw: mne.io.BaseRaw, marker_file: Path, data_file: Path) -> None:
+    if "[marker infos]" not in brainvision_text(marker_file).lower():
+        raise truncated(marker_file, "it has no [Marker Infos] section")
+    try:
+        spans = mne.read_annotations(marker_file, sfreq=raw.info["sfreq"])
+    except ValueError:
+        raise truncated(marker_file, "a marker's line is incomplete") from None
+    # Most headers give no length, so only the markers reveal a cut between two samples.
+    if len(spans) and spans.onset.max() > raw.duration + 1 / raw.info["sfreq"]:
+        raise truncated(
+            data_file,
+            f"it ends at {raw.duration:g} s, and {marker_file.name} "
+            f"has a marker at {spans.onset.max():g} s",
+        )
+    raw.set_meas_date(spans.orig_time)
+    raw.set_annotations(spans)
