@@ -21,8 +21,8 @@ _TYPE_PATTERNS = {
     "stim": r"status|trig(gers?)?[ _]?\d*|sti[ _]?\d+|stim|markers?|events?",
     "misc": (
         r"[am][12]\s*-\s*[am][12]|[xyz]|nd|(exg|ext|erg|bip)[ _]?\d*"
-        r"|(gsr|eda|acc|gyro|aux|misc|resp|temp|plet|ppg|spo2|sao2|pulse|photo|audio).*"
-        r"|(packet ?|sample ?)?counter|battery|time(stamps?)?"
+        r"|(gsr|eda|acc|gyro|aux|misc|resp|plet|ppg|spo2|sao2|pulse|photo|audio).*"
+        r"|(packet ?|sample ?)?counter|battery|temp(erature)?\d*|time(stamps?)?"
         r"|(sine|square ?wave|ramp|noise)\b.*"  # a signal generator's outputs
     ),
 }

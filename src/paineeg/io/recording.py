@@ -218,8 +218,10 @@ def _amplitude_notes(data: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
         else:
             flat.append(data.ch_names[index])
     notes = [f"Flat EEG channels: {_some(flat)}."] if flat else []
+    if len(flat) > len(spreads):
+        return [*notes, "Most EEG channels are flat. Check that the electrodes were connected."]
     low, high = PLAUSIBLE_MICROVOLTS
-    if spreads and not low <= (typical := float(np.median(spreads))) <= high:
+    if not low <= (typical := float(np.median(spreads))) <= high:
         factor = 1000.0 ** round(math.log(15 / typical, 1000)) if 0 < typical < math.inf else 1
         example = f", perhaps to {factor:.1e}" if factor != 1 else ""
         notes.append(
@@ -233,7 +235,7 @@ def _raw_markers(raw: mne.io.BaseRaw, notes: list[str]) -> list[Marker]:
     rate = raw.info["sfreq"]
     spans = raw.annotations
     # Attached annotations count from the start of acquisition, with or without a date.
-    markers = []
+    markers: list[Marker] = []
     for onset, duration, text in zip(
         spans.onset - raw.first_time, np.nan_to_num(spans.duration), spans.description, strict=True
     ):

@@ -138,6 +138,8 @@ def _decode(path: Path, content: bytes) -> str:
             text = content.decode(encoding).rstrip("\x1a")
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252":
+            _check_western(path, content)
         if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
             return text
     raise InputError(
@@ -146,8 +148,17 @@ def _decode(path: Path, content: bytes) -> str:
     )
 
 
+def _check_western(path: Path, content: bytes) -> None:
+    """Refuse runs of non-ASCII bytes, as other alphabets give, and stretches of UTF-8."""
+    if odd := re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
+        raise InputError(
+            f"{path}, row {len(content[: odd.end()].splitlines())}: the text is in a code page "
+            'that cannot be identified, or mixes two. Save it as "CSV UTF-8" or .xlsx.'
+        )
+
+
 def _clean(cell: str) -> str:
-    return cell.translate(_INVISIBLE).strip()
+    return cell.translate(_INVISIBLE).replace("\xa0", " ").strip()
 
 
 def _column_name(cell: str) -> str:
@@ -171,7 +182,8 @@ def _split(path: Path, text: str, names: set[str]) -> tuple[str, list[_Line]]:
 def _lines(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[_Line]:
     if strict:
         # The csv module's strict mode refuses padding after a closing quote.
-        text = re.sub(rf'" +(?={re.escape(delimiter)}|[\r\n]|\Z)', '"', text)
+        quoted = rf'(?<![^{re.escape(delimiter)}\r\n])( *+"(?:[^"]|"")*+") *'
+        text = re.sub(quoted, r"\1", text)
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
     )

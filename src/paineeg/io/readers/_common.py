@@ -46,6 +46,15 @@ def check_size(path: Path, n_values: int) -> None:
         )
 
 
+def check_lower_case_suffix(path: Path) -> None:
+    """For the libraries that call any other spelling an unknown format."""
+    if not path.suffix.islower():
+        raise UnreadableRecording(
+            f"{path}: this format needs a lower-case extension. "
+            f"Rename it to {path.stem}{path.suffix.lower()}."
+        )
+
+
 def truncated(path: Path, detail: str) -> UnreadableRecording:
     return UnreadableRecording(
         f"{path}: the file is truncated or damaged ({detail}). Copy or export it again."

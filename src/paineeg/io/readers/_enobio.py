@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 
-# The recording software writes this marker on samples that stand in for lost ones.
+# Taken to mark samples that the recording software wrote in place of lost ones.
 LOST_CODE = 255
 
 

@@ -4,7 +4,14 @@ from pathlib import Path
 
 import mne
 
-from paineeg.io.readers._common import Loaded, Options, first_bytes, mislabelled, truncated
+from paineeg.io.readers._common import (
+    Loaded,
+    Options,
+    check_lower_case_suffix,
+    first_bytes,
+    mislabelled,
+    truncated,
+)
 
 
 def read(path: Path, options: Options) -> Loaded:
@@ -16,4 +23,5 @@ def read(path: Path, options: Options) -> Loaded:
     claimed = start + int.from_bytes(head[4:start], "little")
     if (size := path.stat().st_size) < claimed:
         raise truncated(path, f"the header claims {claimed} bytes, and it holds {size}")
+    check_lower_case_suffix(path)
     return Loaded(mne.io.read_raw_ant(path))

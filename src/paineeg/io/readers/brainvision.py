@@ -5,7 +5,14 @@ from pathlib import Path, PureWindowsPath
 import mne
 
 from paineeg.errors import UnreadableRecording
-from paineeg.io.readers._common import Loaded, Options, mislabelled, missing_companion, truncated
+from paineeg.io.readers._common import (
+    Loaded,
+    Options,
+    check_lower_case_suffix,
+    mislabelled,
+    missing_companion,
+    truncated,
+)
 from paineeg.io.readers._sidecars import brainvision_part, brainvision_text, header_value
 
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
@@ -17,6 +24,7 @@ def read(path: Path, options: Options) -> Loaded:
     header = brainvision_text(path)
     if not header_value(header, "NumberOfChannels"):
         raise mislabelled(path, "BrainVision header")
+    check_lower_case_suffix(path)
     for key, supported in _SUPPORTED.items():
         if (value := header_value(header, key)).upper() not in ("", supported):
             raise UnreadableRecording(

@@ -36,7 +36,8 @@ def _blocks(path: Path) -> set[int]:
     zipped = path.suffix.lower() == ".gz"
     if zipped and first_bytes(path, 2) != b"\x1f\x8b":
         raise mislabelled(path, "gzipped FIF")
-    kinds, depth = set(), 0
+    kinds: set[int] = set()
+    depth = 0
     with gzip.open(path) if zipped else path.open("rb") as file:
         try:
             if file.read(4) != struct.pack(">i", _FILE_ID):

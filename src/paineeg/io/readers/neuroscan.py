@@ -60,7 +60,8 @@ def width_from_signal(samples: bytes, n_channels: int) -> int | None:
     if not len(steps):
         return None
     first, second = np.median(steps, axis=0)
-    if second < first / 25 and second < 100:
+    # In a small signal, the upper half still flips with the sign.
+    if second < min(first / 25, 100) or second < min(first / 4, 0.6):
         return 32
     # Steps near 16384 are what random words give.
     if first / 4 < second < 4 * first and first < 8000 and second > 1:
