@@ -1,0 +1,1 @@
+"""Features of EEG windows, as scikit-learn transformers."""

@@ -1,0 +1,71 @@
+"""Extended common spatial patterns."""
+
+from itertools import combinations, pairwise
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from paineeg.features.windows import WindowFeature, safe_log
+
+# Signals are stored in single precision, so weaker directions are rounding noise.
+_RANK_TOLERANCE = 1e-9
+
+
+class Covariances(WindowFeature):
+    """(windows, ..., channels, samples) to (windows, ..., channels, channels)."""
+
+    def compute(self, windows: np.ndarray) -> np.ndarray:
+        centred = windows - windows.mean(axis=-1, keepdims=True)
+        return centred @ centred.swapaxes(-1, -2) / windows.shape[-1]
+
+
+class ECSP(TransformerMixin, BaseEstimator):
+    """CSP for each pair of classes, with the normalised log variances joined.
+
+    Takes (epochs, channels, samples), or covariance matrices if `precomputed`, and returns
+    (epochs, pairs x 2 x n_filters). `n_filters` is capped by the data's rank. `pairs` is "all",
+    or "adjacent" for neighbours in the sorted classes.
+
+    Yu et al., "EEG-based tonic cold pain assessment using extreme learning machine", Eq. 1-12.
+    """
+
+    def __init__(self, n_filters: int = 3, pairs: str = "all", precomputed: bool = False) -> None:
+        self.n_filters = n_filters
+        self.pairs = pairs
+        self.precomputed = precomputed
+
+    def _covariances(self, X: Any) -> np.ndarray:
+        if len(np.shape(X)) != 3:
+            raise ValueError(f"Expected (epochs, channels, samples), got shape {np.shape(X)}.")
+        return np.asarray(X) if self.precomputed else Covariances().transform(X)
+
+    def fit(self, X: Any, y: Any) -> Self:
+        covariances = self._covariances(X)
+        self.classes_, y = np.unique(y, return_inverse=True)
+        if len(self.classes_) < 2 or self.pairs not in ("all", "adjacent"):
+            raise ValueError("ECSP needs two or more classes, and pairs 'all' or 'adjacent'.")
+        traces = np.maximum(np.einsum("nii->n", covariances), np.finfo(float).tiny)
+        members = y == np.arange(len(self.classes_))[:, None]
+        means = np.tensordot(members / members.sum(axis=1, keepdims=True) / traces, covariances, 1)
+        paired = combinations(means, 2) if self.pairs == "all" else pairwise(means)
+        self.filters_ = [self._pair_filters(first, second) for first, second in paired]
+        return self
+
+    def _pair_filters(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        variances, directions = np.linalg.eigh(first + second)
+        held = variances > _RANK_TOLERANCE * variances[-1]
+        whitening = directions[:, held] / np.sqrt(variances[held])
+        filters = (whitening @ np.linalg.eigh(whitening.T @ first @ whitening)[1]).T
+        count = max(1, min(self.n_filters, len(filters) // 2))
+        return np.vstack([filters[:count], filters[-count:]])
+
+    def transform(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        covariances = self._covariances(X)
+        filters = np.vstack(self.filters_)
+        outer = (filters[:, :, None] * filters[:, None, :]).reshape(len(filters), -1)
+        logs = safe_log(covariances.reshape(len(covariances), -1) @ outer.T)
+        blocks = np.split(logs, np.cumsum([len(each) for each in self.filters_])[:-1], axis=1)
+        return np.hstack([b - np.log(np.exp(b).sum(axis=1, keepdims=True)) for b in blocks])

@@ -1,0 +1,75 @@
+"""Tangent-space features through pyRiemann."""
+
+from typing import Any, Self
+
+import numpy as np
+from pyriemann.estimation import XdawnCovariances
+from pyriemann.geometry.base import invsqrtm
+from pyriemann.geometry.mean import mean_riemann
+from pyriemann.geometry.tangentspace import tangent_space
+from sklearn.base import BaseEstimator, TransformerMixin
+
+from paineeg.features.ecsp import Covariances
+from paineeg.features.windows import WindowFeature, evenly
+
+_SHRINKAGE = 1e-3
+_MOST_FOR_MEAN = 300
+
+
+def _shrunk(covariances: np.ndarray) -> np.ndarray:
+    """ICA and interpolation leave covariances singular."""
+    size = covariances.shape[-1]
+    level = np.einsum("...ii->...", covariances)[..., None, None] / size
+    return (1 - _SHRINKAGE) * covariances + (_SHRINKAGE * level + 1e-30) * np.eye(size)
+
+
+def _mean(covariances: np.ndarray) -> np.ndarray:
+    return mean_riemann(covariances[evenly(len(covariances), _MOST_FOR_MEAN)], tol=1e-4)
+
+
+class BandCovariances(WindowFeature):
+    """Regular covariances, (windows, bands, channels, channels).
+
+    With `recentre`, each band is whitened by the mean of all the windows in the call. That uses
+    a subject's unlabelled test signal, so call it for one subject at a time, and say so.
+    """
+
+    def __init__(self, recentre: bool = False) -> None:
+        self.recentre = recentre
+
+    def compute(self, windows: np.ndarray) -> np.ndarray:
+        return _shrunk(Covariances().compute(windows if windows.ndim == 4 else windows[:, None]))
+
+    def transform(self, X: Any) -> np.ndarray:
+        covariances = super().transform(X)
+        if not self.recentre:
+            return covariances
+        whitening = np.stack([invsqrtm(_mean(band)) for band in covariances.swapaxes(0, 1)])
+        return whitening @ covariances @ whitening
+
+
+class BandTangentSpace(TransformerMixin, BaseEstimator):
+    """Each band's covariances in the tangent space at their training mean, joined in one row."""
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        self.references_ = np.stack([_mean(band) for band in X.swapaxes(0, 1)])
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        bands = zip(X.swapaxes(0, 1), self.references_, strict=True)
+        return np.hstack([tangent_space(band, reference) for band, reference in bands])
+
+
+class EvokedCovariances(TransformerMixin, BaseEstimator):
+    """xDAWN covariances of (trials, channels, samples), shaped as one band."""
+
+    def __init__(self, n_filters: int = 3) -> None:
+        self.n_filters = n_filters
+
+    def fit(self, X: Any, y: Any) -> Self:
+        xdawn = XdawnCovariances(self.n_filters, estimator="oas", xdawn_estimator="oas")
+        self.xdawn_ = xdawn.fit(np.asarray(X, float), y)
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        return self.xdawn_.transform(np.asarray(X, float))[:, None]

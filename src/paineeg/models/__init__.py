@@ -1,0 +1,1 @@
+"""Classifiers and learned encoders, as scikit-learn estimators."""

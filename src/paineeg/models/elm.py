@@ -1,0 +1,115 @@
+"""Extreme learning machines.
+
+Yu et al., "EEG-based tonic cold pain assessment using extreme learning machine", Eq. 13-23.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from scipy import linalg
+from scipy.linalg import lapack
+from scipy.spatial.distance import cdist
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+
+def gaussian_kernel(squared_distances: np.ndarray, sigma: float) -> np.ndarray:
+    # Products of smaller values underflow, which slows a factorisation many times over.
+    return np.exp(np.maximum(squared_distances / -(sigma**2), -150))
+
+
+def ridge_path(gram: np.ndarray, targets: np.ndarray, penalties: Sequence[float]) -> np.ndarray:
+    """Solve (gram + I / C) x = targets for every C, giving (rows, penalties x columns).
+
+    One reduction to tridiagonal form serves all C, at a third of an eigendecomposition's cost.
+    """
+    size = len(gram)
+    if size < 3:
+        return np.hstack([linalg.solve(gram + np.eye(size) / c, targets) for c in penalties])
+    packed, diagonal, beside, tau, _ = lapack.dsytrd(gram.T, lower=1, lwork=32 * size)
+    reflectors = np.asfortranarray(packed[1:, :-1])
+
+    def rotate(values: np.ndarray, how: str) -> np.ndarray:
+        rest = lapack.dormqr("L", how, reflectors, tau, values[1:], 64 * values.shape[1] + 4160)[0]
+        return np.vstack([values[:1], rest])
+
+    rotated = rotate(targets, "T")
+    solved = [lapack.dgtsv(beside, diagonal + 1 / c, beside, rotated)[3] for c in penalties]
+    return rotate(np.hstack(solved), "N")
+
+
+class _LeastSquares(ClassifierMixin, BaseEstimator):
+    def _prepare(self, X: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+        X, y = validate_data(self, X, y, dtype=float)
+        check_classification_targets(y)
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        return X, np.eye(len(self.classes_))[codes]
+
+    def _outputs(self, X: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def class_scores(self, X: Any) -> np.ndarray:
+        """The output neurons, (samples, classes)."""
+        check_is_fitted(self)
+        return self._outputs(validate_data(self, X, dtype=float, reset=False))
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        scores = self.class_scores(X)
+        return scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores
+
+    def predict(self, X: Any) -> np.ndarray:
+        best = self.class_scores(X).argmax(axis=1)
+        return self.classes_[best]
+
+
+class ELM(_LeastSquares):
+    """Random sigmoid neurons, `hidden_ratio` for each feature, and a ridge output layer.
+
+    Takes standardised (samples, features).
+    """
+
+    def __init__(self, hidden_ratio: float = 6, C: float = 100, random_state: Any = 0) -> None:
+        self.hidden_ratio = hidden_ratio
+        self.C = C
+        self.random_state = random_state
+
+    def draw_neurons(self, n_features: int) -> np.ndarray:
+        """A row for each neuron: its weights, then its bias."""
+        count = max(1, round(self.hidden_ratio * n_features))
+        return check_random_state(self.random_state).uniform(-1, 1, (count, n_features + 1))
+
+    def fit(self, X: Any, y: Any) -> Self:
+        X, targets = self._prepare(X, y)
+        self.neurons_ = self.draw_neurons(X.shape[1])
+        hidden = hidden_layer(X, self.neurons_)
+        self.beta_ = ridge_path(hidden.T @ hidden, hidden.T @ targets, [self.C])
+        return self
+
+    def _outputs(self, X: np.ndarray) -> np.ndarray:
+        return hidden_layer(X, self.neurons_) @ self.beta_
+
+
+def hidden_layer(X: np.ndarray, neurons: np.ndarray) -> np.ndarray:
+    return expit(X @ neurons[:, :-1].T + neurons[:, -1])
+
+
+class KernelELM(_LeastSquares):
+    """An ELM with the kernel exp(-d^2 / sigma^2). Takes standardised (samples, features)."""
+
+    def __init__(self, sigma: float = 10**0.75, C: float = 100) -> None:
+        self.sigma = sigma
+        self.C = C
+
+    def fit(self, X: Any, y: Any) -> Self:
+        X, targets = self._prepare(X, y)
+        self.training_ = X.copy()
+        gram = gaussian_kernel(cdist(X, X, "sqeuclidean"), self.sigma)
+        self.alpha_ = linalg.solve(gram + np.eye(len(X)) / self.C, targets, assume_a="pos")
+        return self
+
+    def _outputs(self, X: np.ndarray) -> np.ndarray:
+        return gaussian_kernel(cdist(X, self.training_, "sqeuclidean"), self.sigma) @ self.alpha_

@@ -1,0 +1,130 @@
+"""A tree of two-class SVMs, each with its own channels, features and settings."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.model_selection import StratifiedKFold, check_cv
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.validation import check_is_fitted
+
+from paineeg.errors import FitFailed
+from paineeg.models.search import Space, Splits, Trial, ranked, search
+from paineeg.models.selection import select
+from paineeg.models.svm import SVM
+from paineeg.models.sweeps import SVMSweep
+
+Tree = Sequence[tuple[Sequence[Any], Sequence[Any]]]
+SPACE: Space = {
+    "C": {"low": 1e-2, "high": 1e3, "log": True},
+    "sigma": {"low": 0.3, "high": 100, "log": True},
+}
+
+
+def _restricted(splits: Splits, inside: np.ndarray, side: np.ndarray) -> Splits:
+    """The splits' windows that reach a node, numbered among themselves."""
+    position = np.cumsum(inside) - 1
+    narrowed = [tuple(position[part[inside[part]]] for part in split) for split in splits]
+    usable = [(a, b) for a, b in narrowed if len(b) and len(set(side[a])) == 2]
+    if not usable:
+        raise FitFailed("no inner fold holds both sides of a node")
+    return usable
+
+
+class HierarchicalSVM(ClassifierMixin, BaseEstimator):
+    """Takes (windows, channels, features), as from `AlphaFeatures`.
+
+    `tree` lists (left classes, right classes), root first. By default each class in sorted order
+    is split from those after it. `cv` is the inner splitter; by default five unshuffled
+    stratified folds, which suits windows that do not overlap.
+
+    Afrasiabi et al. 2020, doi:10.22060/miscj.2020.18449.5213.
+    """
+
+    def __init__(
+        self,
+        tree: Tree | None = None,
+        n_channels: int = 5,
+        significance: float = 0.01,
+        n_trials: int = 30,
+        cv: Any = None,
+        random_state: int = 0,
+    ) -> None:
+        self.tree = tree
+        self.n_channels = n_channels
+        self.significance = significance
+        self.n_trials = n_trials
+        self.cv = cv
+        self.random_state = random_state
+
+    def fit(
+        self,
+        X: Any,
+        y: Any,
+        groups: Any = None,
+        splits: Splits | None = None,
+        searcher: Callable[..., list[Trial]] = search,
+    ) -> Self:
+        """`groups` go to `cv`; `splits` replace it."""
+        X, y = np.asarray(X, float), np.asarray(y)
+        if X.ndim != 3:
+            raise ValueError(f"Expected (windows, channels, features), got shape {X.shape}.")
+        self.classes_ = np.unique(y)
+        labels = self.classes_.tolist()
+        chain = [([label], labels[i + 1 :]) for i, label in enumerate(labels[:-1])]
+        self.tree_ = [(list(left), list(right)) for left, right in self.tree or chain]
+        if {*self.tree_[0][0], *self.tree_[0][1]} != set(labels):
+            raise ValueError(f"The tree's root must split the classes {labels}.")
+        if splits is None:
+            splits = list(check_cv(self.cv or StratifiedKFold(5)).split(X, y, groups))
+        self.nodes_ = []
+        for number, (left, right) in enumerate(self.tree_, start=1):
+            inside = np.isin(y, [*left, *right])
+            side = np.isin(y[inside], right).astype(int)
+            folds = _restricted(splits, inside, side)
+            self.nodes_.append(self._fit_node(X[inside], side, folds, searcher, f"node-{number}"))
+        return self
+
+    def _fit_node(
+        self, X: np.ndarray, side: np.ndarray, folds: Splits, searcher: Callable, name: str
+    ) -> dict[str, Any]:
+        selection = select(X, side, folds, self.n_channels, self.significance)
+        chosen = X.reshape(len(X), -1)[:, selection.columns]
+        sweeps = []
+        for train, held in folds:
+            scaled = StandardScaler().fit(chosen[train]).transform(chosen)
+            sweeps.append(
+                SVMSweep(SVM(), SPACE, scaled[train], side[train], scaled[held], side[held])
+            )
+        trials = searcher(
+            SPACE,
+            lambda params: np.mean([sweep(params) for sweep in sweeps]),
+            budget=self.n_trials,
+            seed=self.random_state,
+            name=name,
+        )
+        params = ranked(trials)[0]
+        model = make_pipeline(StandardScaler(), SVM(**params)).fit(chosen, side)
+        return vars(selection) | {"params": params, "model": model}
+
+    def margins(self, X: Any) -> np.ndarray:
+        """Every node's decision for every window, (windows, nodes); positive means right."""
+        check_is_fitted(self)
+        flat = np.asarray(X, float).reshape(len(X), -1)
+        return np.column_stack(
+            [node["model"].decision_function(flat[:, node["columns"]]) for node in self.nodes_]
+        )
+
+    def class_scores(self, X: Any) -> np.ndarray:
+        """The smallest margin on the way to each class; only the class reached is positive."""
+        scores = np.full((len(X), len(self.classes_)), np.inf)
+        for (left, right), margin in zip(self.tree_, self.margins(X).T, strict=True):
+            for group, sign in ((left, -1), (right, 1)):
+                members = np.isin(self.classes_, group)
+                scores[:, members] = np.minimum(scores[:, members], sign * margin[:, None])
+        return scores
+
+    def predict(self, X: Any) -> np.ndarray:
+        return self.classes_[self.class_scores(X).argmax(axis=1)]

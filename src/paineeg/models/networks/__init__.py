@@ -1,0 +1,1 @@
+"""PyTorch networks and their training. Only jobs that train a network import these."""

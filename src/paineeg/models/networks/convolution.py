@@ -1,0 +1,48 @@
+"""Convolution of (time, batch, channels) tensors, with a fifth of the multiplications on a CPU.
+
+Tiles of the signal and the kernels go through a real discrete Fourier transform written as matrix
+products, with three real products for each complex one. Autograd differentiates it as it stands.
+"""
+
+from functools import cache
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+
+@cache
+def _transforms(tile: int, taps: int) -> tuple[torch.Tensor, ...]:
+    """Matrices such that output = back @ ((of_signal @ tile) * (of_kernel @ kernel))."""
+    angles = 2 * np.pi * np.outer(np.arange(tile // 2 + 1), np.arange(tile)) / tile
+    cos, sin = np.cos(angles[1:-1]), np.sin(angles[1:-1])
+    ends = np.cos(angles[[0, -1]])
+    of_signal = np.vstack([ends, cos - sin, cos, sin])
+    of_kernel = np.vstack([ends, cos, sin - cos, cos + sin])[:, :taps]
+    back = np.vstack([ends, 2 * (cos - sin), -2 * sin, 2 * cos]).T[: tile - taps + 1] / tile
+    # The cache outlives any inference mode that the first caller may be in.
+    with torch.inference_mode(False):
+        return tuple(torch.tensor(m, dtype=torch.float32) for m in (of_signal, of_kernel, back))
+
+
+def transform_kernel(weight: torch.Tensor, tile: int) -> torch.Tensor:
+    return (_transforms(tile, len(weight))[1] @ weight.flatten(1)).unflatten(1, weight.shape[1:])
+
+
+def correlate(
+    x: torch.Tensor, weight: torch.Tensor, tile: int, transformed: torch.Tensor | None = None
+) -> torch.Tensor:
+    """Apply (taps, in, out) weights without padding. `tile` is even and only affects speed."""
+    if x.device.type != "cpu":
+        return functional.conv1d(x.permute(1, 2, 0), weight.permute(2, 1, 0)).permute(2, 0, 1)
+    time, batch, channels = x.shape
+    of_signal, _, back = _transforms(tile, len(weight))
+    hop, wanted = len(back), time - len(weight) + 1
+    count = -(-wanted // hop)
+    # Rows past the end repeat the last one; they only reach outputs that are cut off.
+    rows = (torch.arange(tile)[:, None] + hop * torch.arange(count)).clamp(max=time - 1)
+    spectra = of_signal @ x.index_select(0, rows.flatten()).view(tile, -1)
+    kernel = transform_kernel(weight, tile) if transformed is None else transformed
+    products = torch.bmm(spectra.view(len(spectra), -1, channels), kernel)
+    tiles = (back @ products.flatten(1)).view(hop, count, batch, -1)
+    return tiles.transpose(0, 1).reshape(hop * count, batch, -1)[:wanted]

@@ -1,0 +1,240 @@
+"""Networks as scikit-learn estimators. Weights are kept as arrays, so saving needs no pickle."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import torch
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+from torch import nn
+from torch.nn import functional
+
+from paineeg.features.windows import Windows
+from paineeg.models.networks.dfb import DFBNetwork
+from paineeg.models.networks.eegnet import EEGNetAutoencoder
+from paineeg.models.networks.training import Crops, Learner, train
+from paineeg.models.runtime import Runtime
+from paineeg.models.search import balanced_accuracy
+from paineeg.naming import import_object
+
+# Crops this close together are cheaper to score in one dilated pass than one by one.
+_DENSE_SPACING = 16
+_DENSE_SAMPLES = 6000
+
+
+class _Neural(BaseEstimator):
+    steps: int
+    batch_size: int
+    learning_rate: float
+    random_state: int
+
+    def _architecture(self, n_bands: int, n_channels: int, n_samples: int) -> nn.Module:
+        raise NotImplementedError
+
+    def _loss(self, output: torch.Tensor, crops: torch.Tensor, y: torch.Tensor) -> torch.Tensor:
+        raise NotImplementedError
+
+    def _learner(self, X: Any, targets: np.ndarray) -> Learner:
+        windows = Windows.of(X)
+        self.shape_ = (*windows.signal.shape[:2], windows.length)
+        sample = np.asarray(windows.spread(256)).reshape(-1, *self.shape_)
+        spread = sample.std(axis=(0, 3), dtype=float)
+        self.scale_ = np.where(spread > 0, spread, 1)
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(self.random_state)
+            network = self._architecture(*self.shape_)
+        settings = (self.batch_size, self.learning_rate, self.random_state)
+        return Learner(network, Crops(windows, self.scale_), targets, self._loss, *settings)
+
+    def _fit(self, X: Any, targets: np.ndarray, runtime: Runtime | None) -> Self:
+        learner = self._learner(X, targets)
+        train(learner, [self.steps], runtime or Runtime(), "final")
+        self.weights_ = {k: v.cpu().numpy() for k, v in learner.network.state_dict().items()}
+        return self
+
+    def network(self) -> nn.Module:
+        """The fitted torch module, in eval mode."""
+        check_is_fitted(self, "weights_")
+        with torch.random.fork_rng(devices=[]):
+            network = self._architecture(*self.shape_)
+        network.load_state_dict({k: torch.tensor(v) for k, v in self.weights_.items()})
+        return network.eval()
+
+    def _crops(self, X: Any) -> Crops:
+        windows = Windows.of(X)
+        if (shape := (*windows.signal.shape[:2], windows.length)) != tuple(self.shape_):
+            raise ValueError(f"Fitted on (bands, channels, samples) {self.shape_}, got {shape}.")
+        return Crops(windows, self.scale_)
+
+
+class _NeuralClassifier(ClassifierMixin, _Neural):
+    def _loss(self, output: torch.Tensor, crops: torch.Tensor, y: torch.Tensor) -> torch.Tensor:
+        return functional.cross_entropy(output, y)
+
+    def fit(self, X: Any, y: Any, runtime: Runtime | None = None) -> Self:
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        return self._fit(X, codes, runtime)
+
+    def learning_curve(
+        self,
+        X: Any,
+        y: np.ndarray,
+        held: tuple[Any, np.ndarray],
+        lengths: Sequence[int],
+        runtime: Runtime,
+        key: str,
+    ) -> list[float]:
+        """Held-out balanced accuracy after each of the rising `lengths`, from one training run."""
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        learner = self._learner(X, codes)
+        learner.held = self._crops(held[0])
+
+        def score() -> float:
+            best = self._logits(learner.network, learner.held).argmax(dim=1).cpu().numpy()
+            return balanced_accuracy(held[1], self.classes_[best])
+
+        return train(learner, lengths, runtime, key, score)
+
+    def _logits(self, network: Any, crops: Crops) -> torch.Tensor:
+        with torch.no_grad():
+            return torch.cat([network(batch) for batch in crops.batches()])
+
+    def predict_proba(self, X: Any, device: str = "cpu") -> np.ndarray:
+        """Softmax outputs, which are not calibrated."""
+        logits = self._logits(self.network().to(device), self._crops(X).to(device))
+        return logits.double().softmax(dim=1).cpu().numpy()
+
+    def predict(self, X: Any) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+
+class DFBConvNet(_NeuralClassifier):
+    """One convolutional branch for each band.
+
+    Takes (epochs, bands, channels, samples), or (epochs, channels, samples) for one band, with
+    at least 436 samples; the paper's epochs are 1 s at 500 Hz.
+
+    Yu et al. 2020, "Diverse frequency band-based convolutional neural networks for tonic cold
+    pain assessment using EEG".
+    """
+
+    def __init__(
+        self,
+        steps: int = 200,
+        batch_size: int = 32,
+        learning_rate: float = 1e-3,
+        dropout: float = 0.5,
+        random_state: int = 0,
+    ) -> None:
+        self.steps = steps
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.dropout = dropout
+        self.random_state = random_state
+
+    def _architecture(self, n_bands: int, n_channels: int, n_samples: int) -> nn.Module:
+        return DFBNetwork(n_bands, n_channels, n_samples, len(self.classes_), self.dropout)
+
+    def _logits(self, network: Any, crops: Crops) -> torch.Tensor:
+        starts, order = crops.starts.cpu().sort()
+        apart = starts.diff() > crops.length
+        joined = int(starts.diff()[~apart].sum()) + crops.length * int(apart.sum() + 1)
+        if joined > _DENSE_SPACING * len(starts):
+            return super()._logits(network, crops)
+        ends = apart | (((starts - starts[0]) // _DENSE_SAMPLES).diff() > 0)
+        runs = starts.tensor_split(ends.nonzero()[:, 0] + 1)
+        stretches = [crops.signal[..., r[0] : r[-1] + crops.length] / crops.scale for r in runs]
+        with torch.no_grad():
+            scored = network.dense(stretches)
+        picked = [each[run - run[0]] for each, run in zip(scored, runs, strict=True)]
+        return torch.cat(picked)[order.argsort()]
+
+
+class _OneBand(nn.Module):
+    def __init__(self, inner: nn.Module) -> None:
+        super().__init__()
+        self.inner = inner
+
+    def forward(self, crops: torch.Tensor) -> torch.Tensor:
+        return self.inner(crops.flatten(1, 2))
+
+
+class ModuleClassifier(_NeuralClassifier):
+    """Trains a user's torch module, built as `module(n_channels, n_samples, n_classes, **params)`.
+
+    The module maps (batch, channels, samples) to logits.
+    """
+
+    def __init__(
+        self,
+        module: str,
+        params: dict[str, Any] | None = None,
+        steps: int = 400,
+        batch_size: int = 32,
+        learning_rate: float = 1e-3,
+        random_state: int = 0,
+    ) -> None:
+        self.module = module
+        self.params = params
+        self.steps = steps
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.random_state = random_state
+
+    def set_params(self, **changes: Any) -> Self:
+        """A name that is not the trainer's goes to the module."""
+        own = {key: changes.pop(key) for key in self.get_params(deep=False) if key in changes}
+        super().set_params(**own)
+        self.params = (self.params or {}) | changes
+        return self
+
+    def _architecture(self, n_bands: int, n_channels: int, n_samples: int) -> nn.Module:
+        sizes = (n_bands * n_channels, n_samples, len(self.classes_))
+        return _OneBand(import_object(self.module)(*sizes, **(self.params or {})))
+
+
+class Autoencoder(TransformerMixin, _Neural):
+    """Encodes (trials, channels, samples) as (trials, code_size). It uses no labels.
+
+    Wang et al., "An autoencoder-based approach to predict subjective pain perception from
+    high-density evoked EEG potentials".
+    """
+
+    def __init__(
+        self,
+        code_size: int = 64,
+        steps: int = 1000,
+        batch_size: int = 32,
+        learning_rate: float = 1e-3,
+        random_state: int = 0,
+    ) -> None:
+        self.code_size = code_size
+        self.steps = steps
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.random_state = random_state
+
+    def _architecture(self, n_bands: int, n_channels: int, n_samples: int) -> nn.Module:
+        if n_bands != 1:
+            raise ValueError("The autoencoder takes (trials, channels, samples).")
+        return EEGNetAutoencoder(n_channels, n_samples, self.code_size)
+
+    def _loss(self, output: torch.Tensor, crops: torch.Tensor, y: torch.Tensor) -> torch.Tensor:
+        return functional.l1_loss(output, crops)
+
+    def fit(self, X: Any, y: Any = None, runtime: Runtime | None = None) -> Self:
+        return self._fit(X, np.zeros(len(X), int), runtime)
+
+    def transform(self, X: Any) -> np.ndarray:
+        network = self.network()
+        with torch.no_grad():
+            codes = [network.encode(batch) for batch in self._crops(X).batches()]
+        return torch.cat(codes).double().numpy()
+
+    def reconstruct(self, X: Any) -> np.ndarray:
+        """The decoder's output, in the unit and shape of `X`."""
+        network, crops = self.network(), self._crops(X)
+        with torch.no_grad():
+            return torch.cat([network(b) * crops.scale for b in crops.batches()])[:, 0].numpy()

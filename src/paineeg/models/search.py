@@ -1,0 +1,115 @@
+"""Searching a space of settings with Optuna, in a way that can stop and go on."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import optuna
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+from optuna.trial import TrialState, create_trial
+
+from paineeg.errors import FitFailed
+
+Params = dict[str, Any]
+# A setting is a list of values, or a mapping with low, high, log and integer.
+Space = Mapping[str, Sequence[Any] | Mapping[str, Any]]
+Splits = Sequence[tuple[np.ndarray, np.ndarray]]
+FORMAT = 1
+
+
+class Trial(NamedTuple):
+    """`score` is None where the model could not be fitted."""
+
+    params: Params
+    score: float | None
+
+
+def balanced_accuracy(truth: np.ndarray, predicted: np.ndarray) -> Any:
+    """Mean recall of the whole-numbered classes that occur, for one or many rows of predictions."""
+    counts = np.bincount(truth)
+    return (predicted == truth) @ (1 / (counts[truth] * np.count_nonzero(counts)))
+
+
+def ranked(trials: Sequence[Trial]) -> list[Params]:
+    """The settings that could be fitted, best first; the earlier trial wins a tie."""
+    fitted = [trial for trial in trials if trial.score is not None]
+    if not fitted:
+        raise FitFailed(f"none of {len(trials)} settings could be fitted")
+    return [trial.params for trial in sorted(fitted, key=lambda t: -round(t.score or 0, 12))]
+
+
+def _is_numeric(values: Any) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def _distribution(values: Any) -> BaseDistribution:
+    if isinstance(values, Mapping):
+        kind = IntDistribution if values.get("integer") else FloatDistribution
+        return kind(values["low"], values["high"], log=values.get("log", False))
+    # Trials hold a list's index: TPE then knows which numbers are neighbours.
+    if _is_numeric(values):
+        return IntDistribution(0, len(values) - 1)
+    return CategoricalDistribution(range(len(values)))
+
+
+def search(
+    space: Space,
+    objective: Callable[[Params], float],
+    budget: int | None = None,
+    seed: int = 0,
+    storage: Any = None,
+    name: str = "search",
+) -> list[Trial]:
+    """Maximise `objective` over the whole grid, or by TPE for `budget` trials.
+
+    Only finished trials reach `storage`, and each proposal is seeded by its number, so a search
+    that goes on from a storage proposes what an unbroken one would.
+    """
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    distributions = {key: _distribution(values) for key, values in space.items()}
+    study = optuna.create_study(
+        storage=storage, study_name=name, direction="maximize", load_if_exists=True
+    )
+    if "format" not in study.user_attrs:
+        study.set_user_attr("format", FORMAT)
+    finished = study.get_trials(deepcopy=False)
+    size = math.prod(math.inf if isinstance(v, Mapping) else len(v) for v in space.values())
+    if budget is None and size == math.inf:
+        raise ValueError("A search over a range needs a budget of trials.")
+    exhaustive = budget is None or budget >= size
+    grid = list(itertools.product(*(range(len(v)) for v in space.values()))) if exhaustive else []
+    for number in range(len(finished), len(grid) if exhaustive else budget or 0):
+        if exhaustive:
+            point = dict(zip(space, grid[number], strict=True))
+        else:
+            sampler = optuna.samplers.TPESampler(
+                n_startup_trials=min(10, max(3, (budget or 0) // 3)), seed=(seed + number) % 2**32
+            )
+            adviser = optuna.create_study(direction="maximize", sampler=sampler)
+            adviser.add_trials(finished)
+            point = adviser.ask(distributions).params
+        params = {
+            key: point[key] if isinstance(values, Mapping) else values[point[key]]
+            for key, values in space.items()
+        }
+        try:
+            score, state = float(objective(params)), TrialState.COMPLETE
+        except FitFailed:
+            score, state = None, TrialState.FAIL
+        trial = create_trial(
+            state=state,
+            value=score,
+            params=point,
+            distributions=distributions,
+            user_attrs={"settings": params},
+        )
+        study.add_trial(trial)
+        finished = [*finished, trial]
+    return [Trial(trial.user_attrs["settings"], trial.value) for trial in finished]
