@@ -29,13 +29,13 @@ _TYPE_PATTERNS = {
 
 
 @cache
-def _montage() -> mne.channels.DigMontage:
+def standard_montage() -> mne.channels.DigMontage:
     return mne.channels.make_standard_montage("colin27_1005")
 
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {name.lower(): name for name in _montage().ch_names} | _ALIASES
+    return {name.lower(): name for name in standard_montage().ch_names} | _ALIASES
 
 
 def _bare(name: str) -> str:
@@ -103,7 +103,7 @@ def normalise_channels(
         if eeg:
             data.set_montage(None, verbose="error")
         if mostly_standard:
-            data.set_montage(_montage(), on_missing="ignore", verbose="error")
+            data.set_montage(standard_montage(), on_missing="ignore", verbose="error")
     return notes
 
 

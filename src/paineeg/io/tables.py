@@ -49,6 +49,13 @@ class Row:
         value = self.cells.get(column.strip().lower(), "")
         return "" if value.lower() == "n/a" else value
 
+    def summary_problem(self) -> str | None:
+        """A message for a row that could not be used, if it starts like a row of totals."""
+        first = next(filter(None, self.cells.values()), "")
+        if not re.fullmatch(r"((grand )?total|sum|mean|average|count)s?\b.{0,20}", first, re.I):
+            return None
+        return f"{self.place}: {first!r} looks like a summary row. Delete it."
+
     def number_in(self, column: str) -> float | None:
         """The cell's number, or None if it is empty."""
         value = self.text(column)

@@ -1,0 +1,144 @@
+"""Settings that say how recordings are read, labelled, cleaned and simulated."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from paineeg.config.base import Count, Positive, Section, StudyName
+
+
+def _compiles(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except re.error as error:
+        raise ValueError(f"not a regular expression ({error})") from None
+    return pattern
+
+
+Pattern = Annotated[str, AfterValidator(_compiles)]
+
+
+class Reading(Section):
+    cnt_width: Annotated[Literal[16, 32], BeforeValidator(int)] | None = None
+    """Bits per sample of Neuroscan `.cnt` files whose width cannot be settled from the file."""
+    unit_scale: Positive = 1.0
+    """Factor on every amplitude, for files that state a wrong unit."""
+    channel_types: dict[str, Literal["eeg", "eog", "ecg", "emg", "stim", "misc"]] = {}
+    """Types for channels whose names do not show what they are."""
+
+
+class RatingTable(Section):
+    path: str
+    """The table, relative to the sample sheet or the BIDS root."""
+    subject_column: str = "subject"
+    """Its subject column. `1` matches subject `001`."""
+    order_column: str | None = None
+    """Its trial number column; without one, rows count in their order."""
+    rating_column: str = "rating"
+    """Its rating column."""
+
+
+class Events(Section):
+    select: Pattern | None = None
+    """Regular expression that an event's whole text must match for the event to be used."""
+    text_column: str | None = None
+    """Column with an event's text; by default the first of `label`, `trial_type` and `value`."""
+    rating_column: str = "rating"
+    """Column of an events file that holds the rating."""
+    rating_marker: Pattern | None = None
+    """Take each rating from the next marker that matches this; its first group is the rating."""
+    rating_table: RatingTable | None = None
+    """Take ratings from a separate table, joined to each subject's events in order."""
+    rename: dict[str, str] = {}
+    """Event texts, and the labels that they stand for."""
+    duration: Positive | None = None
+    """Seconds that every event lasts. By default its own duration, or until the next event."""
+    scale: tuple[float, float] = (0, 10)
+    """The lowest and highest possible rating. Ratings are mapped from it to 0-10."""
+    on_bad_rating: Literal["stop", "skip"] = "stop"
+    """What a missing, mistyped or out-of-range rating does: stop the run, or skip that event."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.scale[0] >= self.scale[1]:
+            raise ValueError("scale must be [lowest, highest]")
+        if self.rating_marker and self.rating_table:
+            raise ValueError("give rating_marker or rating_table, not both")
+        return self
+
+
+class Trials(Section):
+    start: float = -0.5
+    """Start of a trial in seconds from its event. Epoched files give what they hold of this."""
+    stop: float = 1.0
+    """End of a trial in seconds from its event."""
+    baseline: bool = True
+    """Subtract the mean before the event, where a trial has that part."""
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if self.stop <= self.start:
+            raise ValueError("stop must lie after start")
+        return self
+
+
+class Cleaning(Section):
+    rate: Positive = 500
+    """Sampling rate after cleaning, in Hz."""
+    highpass: Positive = 0.5
+    """Lower edge of the zero-phase filter, in Hz."""
+    lowpass: Positive = 100
+    """Upper edge of the filter, in Hz; dropped if the recording's rate is too low for it."""
+    filter: Literal["butterworth", "elliptic"] = "butterworth"
+    """Family of the filter."""
+    order: Count = 5
+    """Order of the filter at each edge."""
+    notch: bool = True
+    """Remove `line_frequency`."""
+    reference: Literal["recorded", "average"] = "recorded"
+    """Keep the recorded reference, or use the average of the EEG channels."""
+    bad_channels: bool = True
+    """Find flat and noisy channels. Those marked bad in the file are always repaired."""
+    muscle_ratio: Annotated[float, Field(gt=1)] | None = 4.0
+    """Reject where high frequencies exceed this multiple of their median; `null` turns it off."""
+    max_amplitude: Positive | None = 500
+    """Reject where the cleaned signal swings by more microvolts than this; `null` turns it off."""
+    ica: bool = True
+    """Remove eye and heart components."""
+    ica_components: Annotated[int, Field(ge=2)] = 20
+    """Most components that ICA estimates."""
+    asr: bool = False
+    """Run artefact subspace reconstruction (before ICA, if both are on)."""
+    asr_cutoff: Positive = 20
+    """ASR's threshold in standard deviations."""
+
+    @model_validator(mode="after")
+    def _passes_something(self) -> Self:
+        if self.highpass >= min(self.lowpass, self.rate / 2):
+            raise ValueError("highpass must lie below lowpass and below half the rate")
+        return self
+
+
+class Simulation(Section):
+    subjects: Count | dict[StudyName, Count] = {
+        "dfb": 32,
+        "elm": 16,
+        "hierarchy": 44,
+        "autoencoder": 29,
+        "wavelet": 13,
+        "benchmark": 32,
+    }
+    """Cohort size: one number, or one for each study."""
+    effect: Annotated[float, Field(ge=0)] = 1.0
+    """Size of the pain effect. At 0 the signal does not depend on the rating."""
+    drift: Annotated[float, Field(ge=0)] = 1.0
+    """Size of the slow change in every source's amplitude. At 0 the signal is stationary."""
+    channels: Annotated[int, Field(ge=8, le=32)] = 32
+    """EEG channels of the cold pressor cohort."""
+    rest: Annotated[float, Field(ge=10)] = 300
+    """Seconds of rest before the immersion."""
+    period: Annotated[float, Field(ge=2)] = 20
+    """Seconds of immersion before each of the nine ratings."""
+    laser_channels: Annotated[int, Field(ge=8, le=62)] = 62
+    """EEG channels of the laser cohort."""

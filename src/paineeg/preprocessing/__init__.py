@@ -1,0 +1,1 @@
+"""Cleaning recordings and cutting them into labelled spans."""

@@ -1,0 +1,76 @@
+"""A subject's cleaned signal and its labelled spans, as stored between jobs."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paineeg.io.atomic import atomic_path, read_json, require_format, write_json
+
+FORMAT = 1
+# The description that the simulator writes into its recordings.
+SIMULATED = "Simulated by paineeg"
+
+
+class Piece(NamedTuple):
+    """A continuous recording or a trial, at `offset` in the subject's signal array.
+
+    `onset` is in seconds within the file; `time` counts on through all the subject's files.
+    """
+
+    recording: int
+    offset: int
+    length: int
+    onset: float
+    time: float
+
+
+class Span(NamedTuple):
+    """Clean samples of one piece, with one label or one rating on 0-10."""
+
+    piece: int
+    start: int
+    stop: int
+    label: str | None = None
+    rating: float | None = None
+
+
+@dataclass
+class Prepared:
+    """`trial_start` is a trial's first sample in seconds from its event; None if continuous."""
+
+    subject: str
+    rate: float = 0.0
+    channels: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    pieces: list[Piece] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    trial_start: float | None = None
+    ratings: list[tuple[float, float]] = field(default_factory=list)
+    simulated: bool = False
+    notes: list[str] = field(default_factory=list)
+    sessions: list[dict[str, Any]] = field(default_factory=list)
+    checksums: dict[str, str] = field(default_factory=dict)
+    digest: str = ""
+    problem: str | None = None
+    unreadable: bool = False
+
+    def save(self, path: Path, signal: np.ndarray) -> None:
+        with atomic_path(path.with_suffix(".npy")) as partial:
+            np.save(partial, signal)
+        write_json(path, {"format": FORMAT, **asdict(self)})
+
+    @classmethod
+    def load(cls, path: Path) -> "Prepared":
+        stored = read_json(path)
+        require_format(stored.pop("format"), FORMAT, path)
+        stored["pieces"] = [Piece(*each) for each in stored["pieces"]]
+        stored["spans"] = [Span(*each) for each in stored["spans"]]
+        stored["ratings"] = [tuple(each) for each in stored["ratings"]]
+        return cls(**stored)
+
+
+def load_signal(path: Path) -> np.ndarray:
+    """The (channels, samples) microvolts that belong to the `Prepared` stored at `path`."""
+    return np.load(path.with_suffix(".npy"))

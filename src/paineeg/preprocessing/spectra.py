@@ -1,0 +1,32 @@
+"""Mean spectra for the quality page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+_HERTZ = np.arange(1, 201) / 2
+_MOST_WINDOWS = 100
+
+
+def mean_power(parts: Sequence[np.ndarray], rate: float) -> np.ndarray:
+    """µV²/Hz from 0.5 to 100 Hz over channels and continuous parts; NaN beyond the rate's reach."""
+    length = min(max((part.shape[1] for part in parts), default=0), round(2 * rate))
+    if length < 2:
+        return np.full(len(_HERTZ), np.nan)
+    windows = [
+        part[:, start : start + length]
+        for part in parts
+        for start in range(0, part.shape[1] - length + 1, length)
+    ]
+    sample = np.stack(windows[:: -(-len(windows) // _MOST_WINDOWS)])
+    hertz, power = signal.periodogram(sample, rate, window="hann")
+    return np.interp(_HERTZ, hertz, power.mean(axis=(0, 1)), right=np.nan)
+
+
+def in_decibels(powers: Sequence[np.ndarray], weights: Sequence[float]) -> dict[str, list[float]]:
+    """The weighted mean of several results of `mean_power`, ready for JSON."""
+    power = np.average(powers, axis=0, weights=weights)
+    known = np.isfinite(power)
+    decibels = 10 * np.log10(power[known] + 1e-12)
+    return {"hz": _HERTZ[known].tolist(), "db": decibels.round(2).tolist()}

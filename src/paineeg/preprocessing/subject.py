@@ -1,0 +1,216 @@
+"""From a subject's files to one cleaned signal with labelled spans."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from paineeg.config.data import Events
+from paineeg.config.recipe import Recipe
+from paineeg.errors import InputError, UnreadableRecording
+from paineeg.io.channels import normalise_name
+from paineeg.io.events import Event, Labelling, label_subject
+from paineeg.io.readers import companions
+from paineeg.io.recording import Recording, read_recording
+from paineeg.io.sheet import Entry
+from paineeg.io.tables import read_table
+from paineeg.naming import fingerprint
+from paineeg.preprocessing import cutting
+from paineeg.preprocessing.artefacts import clean_runs
+from paineeg.preprocessing.cleaning import Stretch, clean_session
+from paineeg.preprocessing.prepared import SIMULATED, Piece, Prepared, Span
+
+Runs = list[tuple[int, int, Event]]
+
+
+def read_entry(entry: Entry, recipe: Recipe) -> Recording:
+    recording = read_recording(Path(entry.path), **recipe.reading.model_dump())
+    if entry.channels:
+        rows = read_table(Path(entry.channels), expected=["name"]).rows
+        bad = {normalise_name(r.text("name")) for r in rows if r.text("status").lower() == "bad"}
+        info = recording.data.info
+        info["bads"] = sorted((bad & set(info.ch_names)) | set(info["bads"]))
+    return recording
+
+
+def _shared_channels(
+    recordings: Sequence[Recording], recipe: Recipe, notes: list[str]
+) -> list[str]:
+    held = [
+        [n for n, t in zip(r.data.ch_names, r.data.get_channel_types(), strict=True) if t == "eeg"]
+        for r in recordings
+    ]
+    if recipe.channels:
+        wanted = list(dict.fromkeys(map(normalise_name, recipe.channels)))
+        for recording, names in zip(recordings, held, strict=True):
+            if missing := [name for name in wanted if name not in names]:
+                raise InputError(
+                    f"{recording.path} lacks the required EEG channels {', '.join(missing)}. "
+                    f"It has {', '.join(names)}."
+                )
+        return wanted
+    # Sorted, so that the order in a file changes no result.
+    shared = sorted(set(held[0]).intersection(*held))
+    if not shared:
+        raise InputError(f"{recordings[0].path} and the subject's other files share no channel.")
+    if dropped := sorted(set().union(*held) - set(shared)):
+        notes.append(f"Dropped {', '.join(dropped)}: not in all of the subject's recordings.")
+    return shared
+
+
+def _seconds(recording: Recording) -> float:
+    seconds = len(recording.data.times) / recording.data.info["sfreq"]
+    return seconds + max(m.onset for m in recording.markers) if recording.epoched else seconds
+
+
+def _uncleaned(recording: Recording, index: int, rate: float) -> list[Stretch]:
+    """Stretches of the right length with no channels, for counting windows quickly."""
+    empty = np.empty((0, round(len(recording.data.times) / recording.data.info["sfreq"] * rate)))
+    onsets = (
+        [m.onset + recording.data.tmin for m in recording.markers] if recording.epoched else [0]
+    )
+    return [Stretch(index, onset, empty) for onset in onsets]
+
+
+def _cut(
+    recording: Recording, stretches: Sequence[Stretch], events: Sequence[Event], recipe: Recipe
+) -> Iterator[tuple[Stretch, Runs]]:
+    rate, trials = recipe.cleaning.rate, recipe.trials
+    if not recording.epoched:
+        cutting.require_within(events, _seconds(recording))
+        if trials is None:
+            yield stretches[0], list(cutting.labelled_runs(stretches[0], events, rate))
+            return
+        for trial, found in cutting.trials_of_continuous(stretches[0], events, rate, trials):
+            yield trial, [(0, trial.eeg.shape[1], found)]
+        return
+    for index, stretch in enumerate(stretches):
+        if (event := cutting.event_of_epoch(events, index)) is None:
+            continue
+        if trials is None:
+            runs = clean_runs(stretch.usable(rate), 0, stretch.eeg.shape[1])
+            yield stretch, [(start, stop, event) for start, stop in runs]
+        elif kept := cutting.trial_of_epoch(stretch, recording.data.tmin, rate, trials):
+            yield kept, [(0, kept.eeg.shape[1], event)]
+
+
+def _clean(
+    prepared: Prepared,
+    sessions: Sequence[str],
+    recordings: Sequence[Recording],
+    labelling: Labelling,
+    recipe: Recipe,
+) -> dict[int, list[Stretch]]:
+    cleaned: dict[int, list[Stretch]] = defaultdict(list)
+    for session in dict.fromkeys(sessions):
+        members = [index for index, name in enumerate(sessions) if name == session]
+        stretches, record = clean_session(
+            [recordings[index] for index in members],
+            [labelling.marked[index] for index in members],
+            prepared.channels,
+            recipe.cleaning,
+            recipe.line_frequency,
+            recipe.seed,
+        )
+        record |= {"session": session, "rejected": []}
+        for stretch in stretches:
+            stretch.recording = members[stretch.recording]
+            cleaned[stretch.recording].append(stretch)
+            record["rejected"] += [
+                (stretch.recording, round(stretch.onset + a, 3), round(stretch.onset + b, 3), why)
+                for a, b, why in sorted(stretch.rejected)
+            ]
+        prepared.sessions.append(record)
+    return cleaned
+
+
+def assemble(
+    entries: Sequence[Entry],
+    recordings: Sequence[Recording],
+    labelling: Labelling,
+    recipe: Recipe,
+    clean: bool = True,
+) -> tuple[Prepared, np.ndarray]:
+    """Clean and cut recordings that have been read and labelled."""
+    rate = recipe.cleaning.rate
+    prepared = Prepared(entries[0].subject, rate, files=[entry.path for entry in entries])
+    prepared.notes = [f"{r.path.name}: {note}" for r in recordings for note in r.notes]
+    prepared.notes += labelling.notes
+    prepared.channels = _shared_channels(recordings, recipe, prepared.notes)
+    prepared.simulated = any(r.data.info["description"] == SIMULATED for r in recordings)
+    for own in sorted({r.data.info["sfreq"] for r in recordings} - {rate}):
+        prepared.notes.append(f"Resampled from {own:g} Hz to {rate:g} Hz.")
+    if clean:
+        cleaned = _clean(prepared, [e.session for e in entries], recordings, labelling, recipe)
+    else:
+        cleaned = {index: _uncleaned(each, index, rate) for index, each in enumerate(recordings)}
+
+    signals, offset, elapsed = [], 0, 0.0
+    for index, (recording, events) in enumerate(zip(recordings, labelling.events, strict=True)):
+        for stretch, runs in _cut(recording, cleaned[index], events, recipe):
+            piece, length = len(prepared.pieces), stretch.eeg.shape[1]
+            onset = float(stretch.onset)
+            prepared.pieces.append(Piece(index, offset, length, onset, elapsed + onset))
+            prepared.spans += [Span(piece, a, b, e.label, e.rating) for a, b, e in runs]
+            signals.append(stretch.eeg)
+            offset += length
+        prepared.ratings += [(elapsed + e.onset, e.rating) for e in events if e.rating is not None]
+        elapsed += _seconds(recording)
+    if recipe.trials:
+        start = recipe.trials.start
+        starts = {round(max(start, r.data.tmin), 2) if r.epoched else start for r in recordings}
+        if len(starts) > 1 or len({piece.length for piece in prepared.pieces}) > 1:
+            raise InputError(
+                f"{entries[0].path} and the subject's other files hold trials of different "
+                "extent. Set `trials.start` and `trials.stop` to a part that all of them hold."
+            )
+        prepared.trial_start = float(starts.pop())
+        offered = sum(
+            len(recording.markers) if event.index == -1 else 1
+            for recording, events in zip(recordings, labelling.events, strict=True)
+            for event in events
+        )
+        prepared.notes.append(f"Kept {len(prepared.spans)} of {offered} trials.")
+    signal = np.hstack(signals) if signals else np.empty((len(prepared.channels), 0), np.float32)
+    prepared.digest = fingerprint(
+        hashlib.sha256(np.ascontiguousarray(signal).data).hexdigest() if signal.size else "",
+        prepared.channels,
+        prepared.pieces,
+        prepared.spans,
+    )
+    return prepared, signal
+
+
+def input_checksums(entries: Sequence[Entry], events: Events) -> dict[str, str]:
+    """The SHA-256 of every file that a subject's result depends on."""
+    paths = [
+        str(path)
+        for entry in entries
+        for path in (entry.path, *companions(Path(entry.path)), entry.events, entry.channels)
+        if path
+    ]
+    if events.rating_table and Path(events.rating_table.path).is_file():
+        paths.append(events.rating_table.path)
+    checksums = {}
+    for path in dict.fromkeys(paths):
+        with Path(path).open("rb") as file:
+            checksums[path] = hashlib.file_digest(file, "sha256").hexdigest()
+    return checksums
+
+
+def prepare_subject(
+    entries: Sequence[Entry], recipe: Recipe, events: Events, clean: bool = True
+) -> tuple[Prepared, np.ndarray]:
+    """Bad input is recorded in the result, so that one subject does not stop the others."""
+    try:
+        recordings = [read_entry(entry, recipe) for entry in entries]
+        labelling = label_subject(entries, recordings, events)
+        prepared, signal = assemble(entries, recordings, labelling, recipe, clean)
+    except InputError as error:
+        unreadable = isinstance(error, UnreadableRecording)
+        failed = Prepared(entries[0].subject, problem=str(error), unreadable=unreadable)
+        return failed, np.empty((0, 0), np.float32)
+    prepared.checksums = input_checksums(entries, events)
+    return prepared, signal

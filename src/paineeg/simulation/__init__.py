@@ -1,0 +1,1 @@
+"""Seeded cohorts that exercise the workflow. They are no evidence about pain."""
