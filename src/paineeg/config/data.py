@@ -117,6 +117,8 @@ class Cleaning(Section):
     def _passes_something(self) -> Self:
         if self.highpass >= min(self.lowpass, self.rate / 2):
             raise ValueError("highpass must lie below lowpass and below half the rate")
+        if self.asr and self.rate < 100:
+            raise ValueError("asr needs a rate of 100 Hz or more")
         return self
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import mne
 import numpy as np
+from scipy import signal
 
 from paineeg.io.channels import standard_montage
-from paineeg.preprocessing.filters import bandpass
+from paineeg.preprocessing.filters import design
 
 FRAME = 0.25
 Interval = tuple[float, float]
@@ -56,7 +57,10 @@ def find_muscle(data: np.ndarray, rate: float, ratio: float) -> list[Interval]:
     The band lies above gamma where the rate allows, so that pain itself is not rejected.
     """
     low, high = (70, 140) if rate >= 250 else (0.3 * rate, 0.45 * rate)
-    level = _frames(bandpass(data, rate, low, high, order=4), rate).std(axis=-1)
+    sections = design(rate, low, high, 4, "butterworth")
+    level = np.vstack(
+        [_frames(signal.sosfilt(sections, row - row[0])[None], rate).std(axis=-1) for row in data]
+    )
     bursts = (level > ratio * np.median(level, axis=1, keepdims=True)) & (level > 2)
     return _intervals(bursts.sum(axis=0) >= max(min(2, len(data)), 0.1 * len(data)), rate)
 

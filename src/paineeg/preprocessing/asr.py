@@ -1,40 +1,64 @@
-"""Artefact subspace reconstruction, through meegkit."""
+"""Artefact subspace reconstruction, through meegkit's calibration and projection.
 
-import copy
+meegkit's `ASR` class is made for streams and never looks ahead, so it lets the start of each
+artefact through. Here a window is centred on the moment that it corrects.
+"""
+
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import stats
 
 from paineeg.errors import InputError
 
-_CALIBRATION_SECONDS = 120
-_BLOCK_SECONDS = 0.5
+_CALIBRATION_SECONDS = 60
+_WINDOW_SECONDS = 0.5
+
+
+def _calibration(clean: np.ndarray, rate: float) -> np.ndarray:
+    """Quiet seconds from all over the session, so that no single state sets the thresholds."""
+    second = round(rate)
+    seconds = clean[:, : clean.shape[1] // second * second].reshape(len(clean), -1, second)
+    level = seconds.std(axis=-1)
+    spread = stats.median_abs_deviation(level, axis=1, scale="normal")
+    loud = (level > (np.median(level, axis=1) + 3.5 * spread)[:, None]).mean(axis=0)
+    quiet = np.flatnonzero(loud <= max(0.05, np.quantile(loud, 0.25)))
+    picks = np.linspace(0, len(quiet) - 1, min(len(quiet), _CALIBRATION_SECONDS)).round()
+    return seconds[:, quiet[picks.astype(int)]].reshape(len(clean), -1).astype(float)
 
 
 def reconstruct(
     signals: Sequence[np.ndarray], clean: np.ndarray, rate: float, cutoff: float
 ) -> tuple[list[np.ndarray], float]:
-    """Calibrate on `clean`, and return the repaired signals and the share of blocks changed."""
-    from meegkit.asr import ASR  # slow to import, and most recipes do without it
+    """Calibrate on `clean`, and return the repaired signals and the share of time changed."""
+    # Slow to import, and most recipes do without it.
+    from meegkit.asr import ASR, asr_calibrate, asr_process
+    from meegkit.utils.asr import yulewalk_filter
 
-    if clean.shape[1] < 10 * rate:
-        raise InputError("ASR needs 10 s of clean signal; set `cleaning.asr: false`.")
-    block = round(_BLOCK_SECONDS * rate)
-    stretches = clean[:, : clean.shape[1] // (4 * block) * 4 * block]
-    stretches = stretches.reshape(len(clean), -1, 4 * block)
-    # Stretches from all over the session, so that no single state sets the thresholds.
-    every = -(-clean.shape[1] // round(_CALIBRATION_SECONDS * rate))
-    calibrated = ASR(sfreq=rate, cutoff=cutoff)
+    if clean.shape[1] < 10 * rate or len(clean) < 2:
+        raise InputError(
+            "ASR needs two channels and 10 s of clean signal. Set `cleaning.asr: false`."
+        )
+    half = round(_WINDOW_SECONDS * rate / 2)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        calibrated.fit(stretches[:, ::every].reshape(len(clean), -1).astype(float))
-    repaired, changed = [], []
+        mixing, thresholds = asr_calibrate(
+            _calibration(clean, rate), rate, cutoff, blocksize=2 * half, win_overlap=0.5
+        )
+    weighting = ASR(sfreq=rate).ab_
+    repaired, changed = [], 0
     for data in signals:
-        asr, output = copy.deepcopy(calibrated), data.copy()
-        for start in range(0, data.shape[1] - block + 1, block):
-            before = data[:, start : start + block].astype(float)
-            output[:, start : start + block] = asr.transform(before)
-            changed.append(not np.allclose(output[:, start : start + block], before, atol=1e-2))
+        weighted, _ = yulewalk_filter(data, rate, ab=weighting)
+        output, state = data.copy(), {"M": mixing, "T": thresholds, "R": None}
+        for start in range(0, data.shape[1], half):
+            stop = min(start + half, data.shape[1])
+            window = weighted[:, max(0, min(start, data.shape[1] - 2 * half)) : stop + half]
+            covariance = window @ window.T / window.shape[1]
+            before = data[:, start:stop]
+            after, state = asr_process(before, window, state, cov=covariance, method="euclid")
+            if np.abs(after - before).max() > 1e-2:
+                output[:, start:stop] = after
+                changed += stop - start
         repaired.append(output)
-    return repaired, float(np.mean(changed)) if changed else 0.0
+    return repaired, changed / sum(data.shape[1] for data in signals)

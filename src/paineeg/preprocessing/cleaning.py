@@ -40,6 +40,9 @@ class Stretch:
             mask[max(0, round(start * rate)) : max(0, round(stop * rate))] = False
         return mask
 
+    def clean_runs(self, rate: float) -> list[list[int]]:
+        return artefacts.clean_runs(self.usable(rate), 0, self.eeg.shape[1])
+
 
 def stretches_of(recording: Recording, index: int, channels: Sequence[str]) -> list[Stretch]:
     """The recording's signal in microvolts, at its own rate."""
@@ -48,8 +51,10 @@ def stretches_of(recording: Recording, index: int, channels: Sequence[str]) -> l
 
     def take(picks: list[int]) -> np.ndarray:
         values = data.get_data(picks=picks)
-        values *= 1e6
-        return values if recording.epoched else values[None]
+        values = values if recording.epoched else values[None]
+        # Without its DC offset, the signal loses nothing in single precision.
+        values -= values.mean(axis=-1, keepdims=True)
+        return np.multiply(values, 1e6, out=np.empty(values.shape, np.float32))
 
     eeg = take([data.ch_names.index(name) for name in channels])
     others = {
@@ -69,16 +74,12 @@ def _filter(
 ) -> None:
     """Parts between `breaks` are filtered apart, since a jump in level would ring for seconds."""
 
+    band = recipe.highpass, recipe.lowpass, recipe.order, recipe.filter
+    mains = line if recipe.notch else None
+
     def apply(data: np.ndarray) -> np.ndarray:
-        parts = [
-            filters.bandpass(
-                part, rate, recipe.highpass, recipe.lowpass, recipe.order, recipe.filter
-            )
-            for part in np.split(data, breaks, axis=1)
-        ]
+        parts = [filters.bandpass(p, rate, *band, mains) for p in np.split(data, breaks, axis=1)]
         data = np.hstack(parts) if breaks else parts[0]
-        if recipe.notch and line < 1.5 * recipe.lowpass:
-            data = filters.notch(data, rate, line)
         return filters.resample(data, rate, recipe.rate)
 
     stretch.eeg = apply(stretch.eeg)
@@ -105,14 +106,6 @@ def _screen_epoch(stretch: Stretch, rate: float, marked: bool) -> None:
     """An epoch is too short to show what is usual for it, so only a dead one counts as flat."""
     if marked or np.median(np.ptp(stretch.eeg, axis=1)) == 0:
         stretch.reject([(0, stretch.eeg.shape[1] / rate)], "marked" if marked else "flat")
-
-
-def _clean_parts(stretches: Sequence[Stretch], rate: float) -> list[np.ndarray]:
-    return [
-        each.eeg[:, start:stop]
-        for each in stretches
-        for start, stop in artefacts.clean_runs(each.usable(rate), 0, each.eeg.shape[1])
-    ]
 
 
 def clean_session(
@@ -143,12 +136,14 @@ def clean_session(
         stretches += own
     record["before"] = spectra.in_decibels(powers, seconds)
 
-    masks = [each.usable(recipe.rate) for each in stretches]
+    runs = [each.clean_runs(recipe.rate) for each in stretches]
 
     def usable(arrays: Sequence[np.ndarray]) -> np.ndarray:
-        return np.hstack([array[:, mask] for array, mask in zip(arrays, masks, strict=True)])
+        return np.hstack(
+            [a[:, start:stop] for a, own in zip(arrays, runs, strict=True) for start, stop in own]
+        )
 
-    if sum(int(mask.sum()) for mask in masks) < recipe.rate / 2:
+    if sum(stop - start for own in runs for start, stop in own) < recipe.rate / 2:
         raise UnreadableRecording(
             f"{recordings[0].path}: all of the signal is flat or marked bad. Check the recording."
         )
@@ -191,6 +186,7 @@ def clean_session(
         if recipe.max_amplitude:
             swings = artefacts.find_swings(each.eeg, recipe.rate, recipe.max_amplitude)
             each.reject(swings, "amplitude")
-    after = spectra.mean_power(_clean_parts(stretches, recipe.rate), recipe.rate)
+    parts = [each.eeg[:, a:b] for each in stretches for a, b in each.clean_runs(recipe.rate)]
+    after = spectra.mean_power(parts, recipe.rate)
     record["after"] = spectra.in_decibels([after], [1])
     return stretches, record

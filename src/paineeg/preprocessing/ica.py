@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, stats
+from scipy import fft, signal, stats
 
 from paineeg.preprocessing.filters import bandpass
 
@@ -78,7 +78,10 @@ def _is_eye(
     eog: np.ndarray | None,
 ) -> bool:
     """Slow, and either following an EOG channel, or frontal and punctate."""
-    frequencies, power = signal.welch(source, rate, nperseg=min(len(source), round(rate)))
+    second = min(len(source), round(rate))
+    seconds = source[: len(source) // second * second].reshape(-1, second)
+    power = (np.abs(fft.rfft(seconds * np.hanning(second))) ** 2).mean(axis=0)
+    frequencies = fft.rfftfreq(second, 1 / rate)
     if power[frequencies <= 5].sum() < 0.5 * power.sum():
         return False
     if _follows(source, eog):

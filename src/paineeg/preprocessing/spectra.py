@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
+from scipy import fft
 
 _HERTZ = np.arange(1, 201) / 2
 _MOST_WINDOWS = 100
@@ -20,8 +20,10 @@ def mean_power(parts: Sequence[np.ndarray], rate: float) -> np.ndarray:
         for start in range(0, part.shape[1] - length + 1, length)
     ]
     sample = np.stack(windows[:: -(-len(windows) // _MOST_WINDOWS)])
-    hertz, power = signal.periodogram(sample, rate, window="hann")
-    return np.interp(_HERTZ, hertz, power.mean(axis=(0, 1)), right=np.nan)
+    taper = np.hanning(length + 2)[1:-1].astype(np.float32)
+    coefficients = fft.rfft((sample - sample.mean(axis=-1, keepdims=True)) * taper)
+    power = 2 * (np.abs(coefficients) ** 2).mean(axis=(0, 1)) / (rate * (taper**2).sum())
+    return np.interp(_HERTZ, fft.rfftfreq(length, 1 / rate), power, right=np.nan)
 
 
 def in_decibels(powers: Sequence[np.ndarray], weights: Sequence[float]) -> dict[str, list[float]]:

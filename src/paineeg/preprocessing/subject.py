@@ -18,7 +18,6 @@ from paineeg.io.sheet import Entry
 from paineeg.io.tables import read_table
 from paineeg.naming import fingerprint
 from paineeg.preprocessing import cutting
-from paineeg.preprocessing.artefacts import clean_runs
 from paineeg.preprocessing.cleaning import Stretch, clean_session
 from paineeg.preprocessing.prepared import SIMULATED, Piece, Prepared, Span
 
@@ -90,7 +89,7 @@ def _cut(
         if (event := cutting.event_of_epoch(events, index)) is None:
             continue
         if trials is None:
-            runs = clean_runs(stretch.usable(rate), 0, stretch.eeg.shape[1])
+            runs = stretch.clean_runs(rate)
             yield stretch, [(start, stop, event) for start, stop in runs]
         elif kept := cutting.trial_of_epoch(stretch, recording.data.tmin, rate, trials):
             yield kept, [(0, kept.eeg.shape[1], event)]
