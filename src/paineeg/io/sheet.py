@@ -1,6 +1,8 @@
 """The list of recordings, from a sample sheet or a BIDS root."""
 
 import re
+import unicodedata
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,14 +37,14 @@ def read_entries(source: Path, bids_task: str | None, problems: list[str]) -> li
             "`paineeg init FOLDER` drafts a sample sheet."
         )
     spellings: dict[str, str] = {}
-    listed: dict[str, Entry] = {}
+    listed: dict[Path, Entry] = {}
     for entry in entries:
         if spellings.setdefault(entry.subject.casefold(), entry.subject) != entry.subject:
             problems.append(
                 f"{entry.place}: subject {entry.subject!r} differs only in case from "
                 f"{spellings[entry.subject.casefold()]!r}. Spell them alike, or rename one."
             )
-        first = listed.setdefault(entry.path, entry)
+        first = listed.setdefault(Path(entry.path).resolve(), entry)
         if first is not entry:
             problems.append(
                 f"{entry.place}: {entry.path} is already listed ({first.place}), so it would be "
@@ -54,6 +56,7 @@ def read_entries(source: Path, bids_task: str | None, problems: list[str]) -> li
 def _read_sheet(sheet: Path, problems: list[str]) -> list[Entry]:
     table = read_table(sheet, expected=["subject", "path"])
     table.require("subject", "path")
+    table.refuse_misspelt("session", "events", "label", "rating")
     entries = []
     for row in table.rows:
         try:
@@ -65,8 +68,11 @@ def _read_sheet(sheet: Path, problems: list[str]) -> list[Entry]:
 
 def _entry(row: Row, folder: Path) -> Entry:
     def existing(column: str) -> str:
-        path = (folder / row.text(column).replace("\\", "/")).absolute()
-        if not path.is_file():
+        typed = row.text(column).replace("\\", "/")
+        # macOS and other systems spell an accented letter with different code points.
+        spellings = [typed, *(unicodedata.normalize(form, typed) for form in ("NFC", "NFD"))]
+        path = next((folder / each for each in spellings if (folder / each).is_file()), None)
+        if path is None:
             raise InputError(
                 f"{row.place}: the file {row.text(column)!r} does not exist. "
                 f"Paths are relative to the sheet's folder, {folder}."
@@ -99,16 +105,24 @@ def _entities(path: Path) -> dict[str, str]:
     return dict(re.findall(r"(?:^|_)([a-z]+)-([^_.]+)", path.name))
 
 
+def _bids_recordings(root: Path) -> list[Path]:
+    found = [*root.glob("sub-*/eeg/sub-*_eeg.*"), *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*")]
+    return sorted(filter(suffix_of, found), key=natural_order)
+
+
+def bids_tasks(root: Path) -> Counter[str]:
+    """The number of recordings of each task; empty unless `root` is a BIDS root with EEG."""
+    return Counter(_entities(path).get("task", "") for path in _bids_recordings(root))
+
+
 def _read_bids(root: Path, task: str | None) -> list[Entry]:
     root = root.resolve()
-    found = [*root.glob("sub-*/eeg/sub-*_eeg.*"), *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*")]
-    paths = sorted((path for path in found if suffix_of(path)), key=natural_order)
-    tasks = sorted({_entities(path).get("task", "") for path in paths})
+    paths, tasks = _bids_recordings(root), sorted(bids_tasks(root))
     if paths and (task not in tasks if task else len(tasks) > 1):
         raise InputError(f"{root} holds the tasks {', '.join(tasks)}. Set `bids_task` to one.")
     return [
         Entry(
-            subject=require_plain(_entities(path)["sub"], str(path)),
+            subject=require_plain(path.relative_to(root).parts[0].removeprefix("sub-"), str(path)),
             path=str(path),
             session=_entities(path).get("ses", ""),
             events=_sidecar(root, path, "events"),
@@ -124,9 +138,11 @@ def _sidecar(root: Path, recording: Path, kind: str) -> str | None:
     """The nearest sidecar that applies, by the inheritance principle of BIDS."""
     wanted = _entities(recording).items()
     for folder in recording.relative_to(root).parents:
-        files = [
-            f for f in (root / folder).glob(f"[!.]*{kind}.tsv") if _entities(f).items() <= wanted
+        candidates = [
+            *(root / folder).glob(f"[!.]*_{kind}.tsv"),
+            *(root / folder).glob(f"{kind}.tsv"),
         ]
+        files = [f for f in candidates if _entities(f).items() <= wanted]
         if files:
             return str(max(files, key=lambda file: len(file.name)))
     return None

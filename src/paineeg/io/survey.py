@@ -1,0 +1,93 @@
+"""Guessing settings from the events of a few recordings, for `paineeg init`."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from paineeg.config.data import Events
+from paineeg.errors import InputError
+from paineeg.io.events import Event, is_boundary, is_marked_bad, marker_events, read_events_file
+from paineeg.io.recording import read_recording
+from paineeg.io.sheet import Entry
+
+_MOST_READ = 6
+_LEAST_TRIALS = 10
+_RATING_COMMENT = re.compile(r"Comment/(\d+([.,]\d+)?)")
+
+
+@dataclass
+class Survey:
+    """`events` holds the settings that the events leave little doubt about."""
+
+    read: int = 0
+    design: str = "continuous"
+    texts: Counter[str] = field(default_factory=Counter)
+    rated: bool = False
+    events: dict[str, Any] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+
+def any_of(texts: Sequence[str]) -> str:
+    """A pattern for `events.select` that stays readable."""
+    return "|".join(re.sub(r"([\\.^$*+?{}\[\]|()])", r"\\\1", text) for text in texts)
+
+
+def survey(entries: Sequence[Entry]) -> Survey:
+    """Read a few recordings from across the list, since reading all could take an hour."""
+    result = Survey()
+    events: list[Event] = []
+    epoched = False
+    count = min(len(entries), _MOST_READ)
+    for entry in (entries[i * len(entries) // count] for i in range(count)):
+        try:
+            recording = read_recording(Path(entry.path))
+            listed = read_events_file(Path(entry.events), Events()) if entry.events else None
+        except InputError as error:
+            result.problems.append(str(error))
+            continue
+        result.read += 1
+        epoched |= recording.epoched
+        own = marker_events(recording) if listed is None else listed
+        events += [e for e in own if not is_marked_bad(e.text) and not is_boundary(e)]
+    result.texts = Counter(event.text for event in events)
+    chosen = _find_ratings(events, result)
+    brief = bool(chosen) and median(event.duration or 0 for event in chosen) < 2
+    if epoched or (brief and len(chosen) >= _LEAST_TRIALS * result.read):
+        result.design = "trials"
+    return result
+
+
+def _find_ratings(events: Sequence[Event], result: Survey) -> Sequence[Event]:
+    """Fill in where the ratings are, and return the events that would be used."""
+    comments = [
+        (before, match[1])
+        for before, event in zip(events, events[1:], strict=False)
+        if (match := _RATING_COMMENT.fullmatch(event.text))
+    ]
+    if chosen := [event for event in events if event.typed]:
+        typed = [event.typed or "" for event in chosen]
+        kinds = {event.text for event in chosen}
+        if all("rating" in kind.lower() for kind in kinds) and len(chosen) < len(events):
+            result.events["select"] = "(?i).*rating.*"
+        elif {text.lower() for text in set(result.texts) - kinds} - {"rest", ""}:
+            rest = {text for text in result.texts if text.lower() == "rest"}
+            result.events["select"] = any_of(sorted(kinds | rest))
+    elif len(comments) >= 3 * max(1, result.read):
+        chosen, typed = [event for event, _ in comments], [value for _, value in comments]
+        stimuli = Counter(event.text for event in chosen)
+        usual = sorted(text for text, n in stimuli.items() if n >= 0.1 * len(chosen))
+        result.events |= {"select": any_of(usual), "rating_marker": "Comment/(.*)"}
+    else:
+        return events
+    result.rated = True
+    # One slip, such as 99 for a missing rating, says nothing about the scale.
+    if (
+        sum(bool(re.fullmatch(r"(1[1-9]|[2-9]\d|100)([.,]\d+)?", t)) for t in typed)
+        > len(typed) / 4
+    ):
+        result.events["scale"] = [0, 100]
+    return chosen
