@@ -74,15 +74,20 @@ def read_events_file(path: Path, settings: Events) -> list[Event]:
     rating_column = settings.rating_column.lower()
     if rating_column != "rating":
         table.require(rating_column)
-    text_columns = [settings.text_column or "label", "trial_type", "value"]
+    table.refuse_misspelt("duration", "label", "trial_type", "trial type", rating_column)
+    text_columns = [settings.text_column or "label", "trial_type", "trial type", "value"]
     texts = [next(filter(None, map(row.text, text_columns)), "") for row in table.rows]
-    rated = {text for text, row in zip(texts, table.rows, strict=True) if row.text(rating_column)}
+    rated = {
+        text
+        for text, row in zip(texts, table.rows, strict=True)
+        if _number_text(row, rating_column)
+    }
     events = []
     for text, row in zip(texts, table.rows, strict=True):
         is_label = bool(row.text("label")) or _needs_no_rating(text, settings)
         # An empty rating is a slip wherever other events of the same kind have one.
         unrated = rating_column not in table.columns or (is_label and text not in rated)
-        typed = None if unrated else row.text(rating_column)
+        typed = None if unrated else _number_text(row, rating_column)
         try:
             events.append(Event(*_times(row), text, row.place, typed=typed))
         except InputError as error:
@@ -90,8 +95,14 @@ def read_events_file(path: Path, settings: Events) -> list[Event]:
     return events
 
 
+def _number_text(row: Row, column: str) -> str:
+    """MATLAB writes a missing number as NaN, and R as NA."""
+    return "" if row.text(column).lower() in ("nan", "na") else row.text(column)
+
+
 def _times(row: Row) -> tuple[float, float | None]:
-    onset, duration = row.number_in("onset"), row.number_in("duration")
+    onset = row.number_in("onset")
+    duration = row.number_in("duration") if _number_text(row, "duration") else None
     if onset is None:
         raise InputError(f"{row.place}: `onset` is empty. Give it in seconds.")
     if duration is not None and duration < 0:
@@ -163,7 +174,10 @@ def _take_next_marker(events: list[Event], settings: Events) -> list[Event]:
 
 
 def _same_subject(cell: str, subject: str) -> bool:
-    cell = cell.removeprefix("sub-")
+    if cell == subject:
+        return True
+    # A column with an empty cell comes out of pandas as 1.0, 2.0.
+    cell = cell.removeprefix("sub-").removesuffix(".0")
     subject = subject.removeprefix("sub-")
     numeric = cell.isdecimal() and subject.isdecimal()
     return int(cell) == int(subject) if numeric else cell == subject

@@ -96,6 +96,18 @@ class Table:
             f"the columns are {', '.join(repr(c[:60]) for c in self.columns)}. {fix}"
         )
 
+    def refuse_misspelt(self, *optional: str) -> None:
+        """Raise InputError for a near miss of an optional column, which would go unread."""
+        for wanted in set(optional) - set(self.columns):
+            for column in set(self.columns) - set(optional):
+                bare = re.sub(r"\s*[(\[].*", "", column)
+                likeness = difflib.SequenceMatcher(None, bare, wanted).ratio()
+                if likeness >= 0.85 or sorted(bare) == sorted(wanted):
+                    raise InputError(
+                        f"{self.path}: the column {column!r} would not be read. Rename it to "
+                        f"{wanted!r}, or, if it means something else, to a name less alike."
+                    )
+
 
 def read_table(path: Path, expected: Sequence[str] = ()) -> Table:
     """Read a table whose header row holds at least one of the `expected` column names."""

@@ -27,8 +27,8 @@ def _frames(data: np.ndarray, rate: float) -> np.ndarray:
 def _intervals(flagged: np.ndarray, rate: float) -> list[Interval]:
     """Runs of flagged frames in seconds, widened by a frame for the artefact's flanks."""
     seconds = round(FRAME * rate) / rate
-    edges = clean_runs(flagged, 0, len(flagged))
-    return [(max(0.0, (a - 1) * seconds), (b + 1) * seconds) for a, b in edges]
+    widened = np.convolve(flagged, np.ones(3))[1:] > 0
+    return [(a * seconds, b * seconds) for a, b in clean_runs(widened, 0, len(widened))]
 
 
 def find_bad_channels(data: np.ndarray, rate: float) -> dict[int, str]:
@@ -46,9 +46,14 @@ def find_bad_channels(data: np.ndarray, rate: float) -> dict[int, str]:
 
 def find_flat(data: np.ndarray, rate: float) -> list[Interval]:
     """Where most channels fall to a fifth of their usual spread, or to nothing."""
-    spread = np.diff(_frames(data, rate), axis=-1).std(axis=-1)
-    usual = np.quantile(spread, 0.75, axis=1, keepdims=True)
-    return _intervals((spread <= 0.2 * usual).mean(axis=0) > 0.5, rate)
+    frames = _frames(data, rate)
+    if frames.shape[-1] < 2:
+        return []
+    # Both measures must fall: beside long muscle tension, rest is quiet in the second alone.
+    spread = np.stack([frames.std(axis=-1), np.diff(frames, axis=-1).std(axis=-1)])
+    usual = np.quantile(spread, 0.75, axis=-1, keepdims=True)
+    flat = (spread <= 0.2 * usual).all(axis=0) | (spread[1] <= 0.02 * usual[1])
+    return _intervals(flat.mean(axis=0) > 0.5, rate)
 
 
 def find_muscle(data: np.ndarray, rate: float, ratio: float) -> list[Interval]:

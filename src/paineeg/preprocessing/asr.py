@@ -10,8 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from paineeg.errors import InputError
-
+LEAST_SECONDS = 10
 _CALIBRATION_SECONDS = 60
 _WINDOW_SECONDS = 0.5
 
@@ -36,10 +35,6 @@ def reconstruct(
     from meegkit.asr import ASR, asr_calibrate, asr_process
     from meegkit.utils.asr import yulewalk_filter
 
-    if clean.shape[1] < 10 * rate or len(clean) < 2:
-        raise InputError(
-            "ASR needs two channels and 10 s of clean signal. Set `cleaning.asr: false`."
-        )
     half = round(_WINDOW_SECONDS * rate / 2)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 from paineeg.config.data import Cleaning
-from paineeg.errors import UnreadableRecording
+from paineeg.errors import InputError, UnreadableRecording
 from paineeg.io.recording import Recording
-from paineeg.preprocessing import artefacts, filters, spectra
+from paineeg.preprocessing import artefacts, asr, filters, spectra
 from paineeg.preprocessing.artefacts import Interval
-from paineeg.preprocessing.asr import reconstruct
 from paineeg.preprocessing.ica import fit_ica
 
 _MARKED_MARGIN = 0.25
@@ -32,6 +31,7 @@ class Stretch:
     rejected: list[tuple[float, float, str]] = field(default_factory=list)
 
     def reject(self, intervals: Sequence[Interval], reason: str) -> None:
+        """Intervals are in seconds from the stretch's start."""
         self.rejected += [(float(start), float(stop), reason) for start, stop in intervals]
 
     def usable(self, rate: float) -> np.ndarray:
@@ -118,7 +118,7 @@ def clean_session(
 ) -> tuple[list[Stretch], dict[str, Any]]:
     """Return the cleaned stretches at the recipe's rate, and a record of what was removed."""
     stretches: list[Stretch] = []
-    record: dict[str, Any] = {"components": [], "asr_changed": None, "channels": list(channels)}
+    record: dict[str, Any] = {"ica": recipe.ica, "components": [], "asr_changed": None}
     powers, seconds = [], []
     for index, recording in enumerate(recordings):
         rate = recording.data.info["sfreq"]
@@ -143,9 +143,11 @@ def clean_session(
             [a[:, start:stop] for a, own in zip(arrays, runs, strict=True) for start, stop in own]
         )
 
-    if sum(stop - start for own in runs for start, stop in own) < recipe.rate / 2:
+    clean_seconds = sum(stop - start for own in runs for start, stop in own) / recipe.rate
+    if clean_seconds < 0.5:
         raise UnreadableRecording(
-            f"{recordings[0].path}: all of the signal is flat or marked bad. Check the recording."
+            f"{recordings[0].path}: the signal is too short, flat or marked bad, so less than "
+            "half a second is usable. Check the recording."
         )
     found = {}
     if recipe.bad_channels:
@@ -162,7 +164,12 @@ def clean_session(
 
     signals = [each.eeg[good] for each in stretches]
     if recipe.asr:
-        signals, record["asr_changed"] = reconstruct(
+        if clean_seconds < asr.LEAST_SECONDS or len(good) < 2:
+            raise InputError(
+                f"{recordings[0].path}: ASR needs two channels and {asr.LEAST_SECONDS} s of clean "
+                "signal in a session. Set `cleaning.asr: false`."
+            )
+        signals, record["asr_changed"] = asr.reconstruct(
             signals, usable(signals), recipe.rate, recipe.asr_cutoff
         )
     matrix = artefacts.interpolation_matrix(channels, list(found))[:, good]

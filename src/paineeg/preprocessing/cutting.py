@@ -24,6 +24,14 @@ def require_within(events: Sequence[Event], seconds: float) -> None:
             )
 
 
+def overruns(events: Sequence[Event], seconds: float) -> list[str]:
+    return [
+        f"{event.place}: the event outlasts the recording by {excess:.1f} s, and was cut short."
+        for event in events
+        if (excess := event.onset + (event.duration or 0) - seconds) > 1
+    ]
+
+
 def labelled_runs(
     stretch: Stretch, events: Sequence[Event], rate: float
 ) -> Iterator[tuple[int, int, Event]]:

@@ -32,3 +32,9 @@ def in_decibels(powers: Sequence[np.ndarray], weights: Sequence[float]) -> dict[
     known = np.isfinite(power)
     decibels = 10 * np.log10(power[known] + 1e-12)
     return {"hz": _HERTZ[known].tolist(), "db": decibels.round(2).tolist()}
+
+
+def has_hum(spectrum: dict[str, list[float]], hertz: float) -> bool:
+    """Whether a result of `in_decibels` stands 6 dB above both its flanks at this frequency."""
+    level = dict(zip(spectrum["hz"], spectrum["db"], strict=True))
+    return hertz + 3 in level and level[hertz] > 6 + max(level[hertz - 3], level[hertz + 3])

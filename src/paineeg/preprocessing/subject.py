@@ -17,7 +17,7 @@ from paineeg.io.recording import Recording, read_recording
 from paineeg.io.sheet import Entry
 from paineeg.io.tables import read_table
 from paineeg.naming import fingerprint
-from paineeg.preprocessing import cutting
+from paineeg.preprocessing import cutting, spectra
 from paineeg.preprocessing.cleaning import Stretch, clean_session
 from paineeg.preprocessing.prepared import SIMULATED, Piece, Prepared, Span
 
@@ -61,7 +61,9 @@ def _shared_channels(
 
 def _seconds(recording: Recording) -> float:
     seconds = len(recording.data.times) / recording.data.info["sfreq"]
-    return seconds + max(m.onset for m in recording.markers) if recording.epoched else seconds
+    if recording.epoched:
+        seconds += max(marker.onset for marker in recording.markers) + recording.data.tmin
+    return float(seconds)
 
 
 def _uncleaned(recording: Recording, index: int, rate: float) -> list[Stretch]:
@@ -113,15 +115,21 @@ def _clean(
             recipe.line_frequency,
             recipe.seed,
         )
-        record |= {"session": session, "rejected": []}
+        lengths = [(index, round(_seconds(recordings[index]), 3)) for index in members]
+        record |= {"session": session, "recordings": lengths, "rejected": []}
         for stretch in stretches:
             stretch.recording = members[stretch.recording]
             cleaned[stretch.recording].append(stretch)
+            end = stretch.eeg.shape[1] / recipe.cleaning.rate
+            spans = [(a, min(b, end), why) for a, b, why in sorted(stretch.rejected)]
             record["rejected"] += [
                 (stretch.recording, round(stretch.onset + a, 3), round(stretch.onset + b, 3), why)
-                for a, b, why in sorted(stretch.rejected)
+                for a, b, why in spans
             ]
         prepared.sessions.append(record)
+    other = 60 if recipe.line_frequency < 55 else 50
+    if any(spectra.has_hum(record["before"], other) for record in prepared.sessions):
+        prepared.notes.append(f"The signal hums at {other} Hz. Check `line_frequency`.")
     return cleaned
 
 
@@ -157,6 +165,8 @@ def assemble(
             offset += length
         prepared.ratings += [(elapsed + e.onset, e.rating) for e in events if e.rating is not None]
         elapsed += _seconds(recording)
+        if not recording.epoched and not recipe.trials:
+            prepared.notes += cutting.overruns(events, _seconds(recording))
     if recipe.trials:
         start = recipe.trials.start
         starts = {round(max(start, r.data.tmin), 2) if r.epoched else start for r in recordings}

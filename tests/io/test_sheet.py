@@ -1,0 +1,145 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from paineeg.errors import InputError
+from paineeg.io.sheet import read_entries
+
+ROWS = [["subject", "path", "rating"], ["01", "día 1/a b.edf", "7.5"], ["02", "b.edf", "0"]]
+
+
+def touch(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).touch()
+
+
+def joined(rows, separator="\t", end="\n"):
+    return "".join(separator.join(row) + end for row in rows)
+
+
+def listed(folder, content, name="sheet.tsv"):
+    touch(folder, "día 1/a b.edf", "b.edf")
+    if content is not None:
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    problems = []
+    return read_entries(folder / name, None, problems), problems
+
+
+SAVED = {
+    "tsv": joined(ROWS),
+    "csv": joined(ROWS, ",", "\r\n"),
+    "semicolons": joined(ROWS, ";").replace("7.5", "7,5"),
+    "bom": joined(ROWS).encode("utf-8-sig"),
+    "utf-16": joined(ROWS).encode("utf-16"),
+    "windows-1252": joined(ROWS).encode("cp1252"),
+    "header case": joined([[" Subject", "PATH ", "Rating"], *ROWS[1:]]),
+    "blank rows": joined([[""], ROWS[0], ["", "", ""], *ROWS[1:], [""]]),
+    "title": joined([["Cold pressor study"], *ROWS]),
+    "backslashes": joined(ROWS).replace("/", "\\"),
+    "decomposed accents": joined(ROWS).replace("í", "i\u0301"),
+    "xlsx": None,
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_sheet_reads_alike_however_it_was_saved(tmp_path, form):
+    if form == "xlsx":
+        book = openpyxl.Workbook()
+        for row in ROWS:
+            book.active.append(row)
+        book.save(tmp_path / "sheet.xlsx")
+    entries, problems = listed(tmp_path, SAVED[form], "sheet.xlsx" if form == "xlsx" else "s.csv")
+    assert problems == []
+    assert [(e.subject, e.rating.replace(",", ".")) for e in entries] == [
+        ("01", "7.5"),
+        ("02", "0"),
+    ]
+    assert Path(entries[0].path).samefile(tmp_path / ROWS[1][1])
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("03\tgone.edf", "'gone.edf' does not exist"),
+        ("\tb.edf", "`subject` is empty"),
+        ("Total\t2", "'Total' looks like a summary row"),
+        ("Total", "'Total' looks like a summary row"),
+        ("03\tdía 1/../b.edf", "already listed"),
+        ("03\tlink.edf", "already listed"),
+        ("=1+1\tb.edf", "spreadsheet formula"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, row, message):
+    (tmp_path / "link.edf").symlink_to("b.edf")
+    _, [problem] = listed(tmp_path, joined(ROWS) + row)
+    assert "sheet.tsv, row 4" in problem and message in problem
+
+
+def test_every_problem_is_listed_at_once(tmp_path):
+    rows = "a,b.edf,,\nA,día 1/a b.edf,,\nc,b.edf,rest,0\nd,b.edf,=A1,\n"
+    _, problems = listed(tmp_path, "subject,path,label,rating\n" + rows)
+    assert len(problems) == 3
+    assert all(part in " ".join(problems) for part in ("only in case", "not both", "formula"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (None, "no such sample sheet"),
+        ("subject\tpath\n", "no recordings are listed"),
+        ("subject\tpaths\n01\tb.edf", "Rename 'paths' to 'path'"),
+        ("subject\tpath\tlable\n01\tb.edf\trest", "'lable' would not be read"),
+        ("subject\tpath\tRating (0-10)\n01\tb.edf\t3", "Rename it to 'rating'"),
+    ],
+)
+def test_an_unusable_sheet_is_refused(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        listed(tmp_path, content)
+
+
+@pytest.mark.parametrize("name", ["a b;$(x)", "../x", "<b>"])
+def test_odd_names_stay_text(tmp_path, name):
+    [entry], _ = listed(tmp_path, joined([["subject", "path", "label"], [name, "b.edf", name]]))
+    assert (entry.subject, entry.label) == (name, name)
+
+
+def test_bids_sessions_and_runs_come_in_order_with_their_sidecars(tmp_path):
+    stem = "sub-01/ses-{0}/eeg/sub-01_ses-{0}_task-cold_run-{1}_".format
+    recordings = [stem(1, 2) + "eeg.vhdr", stem(1, 10) + "eeg.edf", stem(2, 1) + "eeg.fif.gz"]
+    recordings.append("sub-02/eeg/sub-02_task-cold_eeg.set")
+    own, shared = stem(1, 2) + "events.tsv", "task-cold_events.tsv"
+    channels = "sub-01/ses-1/eeg/sub-01_ses-1_channels.tsv"
+    others = [stem(1, 2) + "eeg.eeg", stem(1, 2) + "eeg.json", "task-warm_events.tsv"]
+    touch(tmp_path, *recordings, own, shared, channels, *others, "derivatives/" + recordings[0])
+
+    def short(path):
+        return path and str(Path(path).relative_to(tmp_path.resolve()))
+
+    assert [
+        (e.subject, e.session, short(e.path), short(e.events), short(e.channels))
+        for e in read_entries(tmp_path, None, [])
+    ] == [
+        ("01", "1", recordings[0], own, channels),
+        ("01", "1", recordings[1], shared, channels),
+        ("01", "2", recordings[2], shared, None),
+        ("02", "", recordings[3], shared, None),
+    ]
+
+
+def test_a_bids_root_with_several_tasks_needs_one_chosen(tmp_path):
+    touch(tmp_path, *[f"sub-1/eeg/sub-1_task-{task}_eeg.edf" for task in ("cold", "rest")])
+    for task in (None, "warm"):
+        with pytest.raises(InputError, match="cold, rest. Set `bids_task`"):
+            read_entries(tmp_path, task, [])
+    [entry] = read_entries(tmp_path, "rest", [])
+    assert entry.path.endswith("task-rest_eeg.edf")
+
+
+def test_what_the_snakefile_imports_loads_no_heavy_library():
+    code = "import sys, paineeg.io.sheet, paineeg.io.atomic; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"mne", "numpy", "pandas", "sklearn"} & set(loaded)
