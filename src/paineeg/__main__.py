@@ -1,0 +1,5 @@
+import sys
+
+from paineeg.cli import main
+
+sys.exit(main())

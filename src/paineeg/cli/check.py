@@ -1,0 +1,74 @@
+"""`paineeg check`."""
+
+from argparse import Namespace
+from collections import Counter
+from pathlib import Path
+
+from paineeg.cli.common import plan_of, print_table
+from paineeg.errors import InputError
+from paineeg.evaluation.segments import class_names
+from paineeg.jobs.check import review_plan
+from paineeg.planning.plan import Plan
+from paineeg.planning.study import StudyPlan
+from paineeg.preprocessing.prepared import Prepared
+from paineeg.preprocessing.subject import prepare_subject
+
+
+def survey(plan: Plan, clean: bool = False) -> dict[str, Prepared]:
+    """Read and label every recording, by the path that its prepared file will have."""
+    found = {}
+    for study in plan.studies.values():
+        for subject, entries in study.entries.items():
+            if (path := study.prepared(subject)) not in found:
+                found[path], _ = prepare_subject(entries, study.recipe, plan.events, clean)
+    return found
+
+
+def _print_amounts(study: StudyPlan, found: dict[str, Prepared]) -> None:
+    task, amounts = study.setting.task(), {}
+    for subject in study.subjects:
+        prepared = found[study.prepared(subject)]
+        amounts[subject] = amount = Counter[str]()
+        for span, name in zip(prepared.spans, class_names(prepared, task), strict=True):
+            size = 1 if study.setting.trials else (span.stop - span.start) / prepared.rate
+            amount[name or "(unused)"] += size  # type: ignore[assignment]
+    classes = task.ordered(name for amount in amounts.values() for name in amount)
+    print(f"\n{study.name}: {'trials' if study.setting.trials else 'seconds'} of each class")
+    rows = [
+        [subject, *(f"{own[name]:.0f}" for name in classes)] for subject, own in amounts.items()
+    ]
+    print_table([["subject", *classes], *rows])
+
+
+def check(arguments: Namespace) -> int:
+    problems: list[str] = []
+    plan = plan_of(arguments, problems)
+    try:
+        _ = plan.models
+    except InputError as error:
+        problems.append(str(error))
+    warnings = []
+    if plan.simulated:
+        print("There are no `recordings`, so cohorts will be simulated.")
+    else:
+        found = survey(plan, arguments.clean)
+        for study in plan.studies.values():
+            _print_amounts(study, found)
+        review = review_plan(plan, lambda path: found[Path(path).as_posix()])
+        problems += review.problems
+        notes = (
+            f"Subject {each.subject}: {note}" for each in found.values() for note in each.notes
+        )
+        routine = (": Resampled ", ": Kept ")
+        warnings = [
+            *review.warnings,
+            *(n for n in dict.fromkeys(notes) if not any(r in n for r in routine)),
+        ]
+        if not arguments.clean:
+            print("\nThese amounts are before cleaning, which rejects some signal (see --clean).")
+    for title, lines in (("Warnings", warnings), ("Problems", problems)):
+        if lines:
+            print(f"\n{title}:", *(f"- {line}" for line in lines), sep="\n")
+    if not problems:
+        print("\nNothing stops a run.")
+    return 1 if problems else 0

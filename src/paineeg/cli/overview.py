@@ -1,0 +1,102 @@
+"""`paineeg plan` and `paineeg status`."""
+
+from argparse import Namespace
+from collections import Counter
+from pathlib import Path
+
+from paineeg.cli.common import plan_of, print_table
+from paineeg.io.atomic import read_json
+from paineeg.jobs.logs import failure_in
+from paineeg.planning.costs import GPU_SPEEDUP, Costs
+from paineeg.planning.paths import fold_name
+from paineeg.planning.study import Job, StudyPlan
+
+_BASIS = f"""The estimate rests on {{sizes}}, and on each method's time on one core of
+a 2.0 GHz Xeon, scaled by windows, channels, folds and settings. It counts finished work too.
+CPU hours leave out the networks. GPU hours are the networks' CPU hours over {GPU_SPEEDUP}, which is
+an assumption: no GPU was measured."""
+
+
+def plan(arguments: Namespace) -> None:
+    planned, costs = plan_of(arguments), Costs()
+    if not planned.simulated:
+        from paineeg.cli.check import survey
+
+        costs.sizes.known |= survey(planned)
+    totals: dict[str, Counter] = {}
+    cleaned = set()
+    for name, study in planned.studies.items():
+        totals[name] = total = Counter[str]()
+        for job in study.jobs:
+            need = costs.job(study, job)
+            kind = "network" if job.network else "cpu"
+            total.update({kind: need.seconds, f"{kind} jobs": 1, "disk": need.disk_mb})  # type: ignore[dict-item]
+            total["folds"] += len(job.folds)
+        for subject in study.subjects:
+            if study.prepared(subject) not in cleaned:
+                cleaned.add(study.prepared(subject))
+                need = costs.preparation(study, subject)
+                total.update({"cpu": need.seconds, "cpu jobs": 1, "disk": need.disk_mb})  # type: ignore[dict-item]
+    totals["total"] = sum(totals.values(), Counter())
+    head = [
+        "study",
+        "folds",
+        "CPU jobs",
+        "GPU jobs",
+        "CPU hours",
+        "GPU hours",
+        "(or CPU hours)",
+        "disk GB",
+    ]
+    rows = [
+        [name, own["folds"], own["cpu jobs"], own["network jobs"]]
+        + [f"{s / 3600:.2f}" for s in (own["cpu"], own["network"] / GPU_SPEEDUP, own["network"])]
+        + [f"{own['disk'] / 1000:.2f}"]
+        for name, own in totals.items()
+    ]
+    print_table([head, *rows])
+    sizes = "the simulator's settings" if planned.simulated else "your recordings before cleaning"
+    print(f"\n{_BASIS.format(sizes=sizes)}")
+
+
+def _receipt_holds(study: StudyPlan, job: Job) -> bool:
+    receipt = Path(study.paths.receipt(job.name))
+    inputs = [Path(study.prepared(subject)) for subject in study.members(job.subject)]
+    if not receipt.exists() or not all(each.exists() for each in inputs):
+        return False
+    is_fresh = all(each.stat().st_mtime <= receipt.stat().st_mtime for each in inputs)
+    return is_fresh and read_json(receipt)["key"] == study.job_key(job)
+
+
+def status(arguments: Namespace) -> int:
+    from paineeg.jobs.data import StudyData
+    from paineeg.storage.predictions import read_facts
+
+    planned = plan_of(arguments)
+    paths, failures = planned.paths, {}
+    rows: list[list] = [["study", "done", "pending", "failed", "left out"]]
+    for name, study in planned.studies.items():
+        counts, data = Counter[str](), StudyData(study)
+        for job in study.jobs:
+            if _receipt_holds(study, job):
+                keys = read_json(Path(paths.receipt(job.name)))["folds"].values()
+                counts.update("done" if key else "left out" for key in keys)
+                continue
+            if failure := failure_in(Path(paths.log(job.name))):
+                failures[paths.log(job.name)] = failure
+            cleaned = all(
+                Path(study.prepared(each)).exists() for each in study.members(job.subject)
+            )
+            for fold in job.folds:
+                facts = cleaned and read_facts(paths.predictions(name, fold_name(fold)))
+                is_done = facts and facts["fingerprint"] == data.fingerprint(fold)
+                counts["done" if is_done else "failed" if failure else "pending"] += 1
+        rows.append([name, *(counts[state] for state in rows[0][1:])])
+    for log in sorted(Path(paths.root, "logs").rglob("*.log")):
+        if not log.stem.endswith((".network", ".models")) and (failure := failure_in(log)):
+            failures[str(log)] = failure
+    print(f"Folds of {paths.root}:")
+    print_table(rows)
+    for log_name, failure in failures.items():
+        print(f"\nFailed: {failure}\n   Log: {log_name}")
+    return 0

@@ -1,0 +1,131 @@
+"""The settings of a whole run."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field, model_validator
+
+from paineeg.config import studies as study
+from paineeg.config.base import Count, Folds, Name, Protocols, Section, Studies, StudyName, Texts
+from paineeg.config.data import Cleaning, Events, Reading, Simulation, Trials
+
+
+class Evaluation(Section):
+    outer_folds: Folds = 10
+    """Test folds of `shuffled` and `purged`."""
+    inner_folds: Folds = 10
+    """Tuning folds within each outer training set."""
+    subject_folds: Folds | None = None
+    """Groups of subjects under `subject`. By default one subject is held out at a time."""
+    repeats: Count = 1
+    """Times that `shuffled` and `purged` are run, with new seeds."""
+    ring_time: Annotated[float, Field(ge=0.8)] = 0.8
+    """Seconds that a filter rings. The gap of `purged` is one window plus this."""
+    max_train_windows: Annotated[int, Field(ge=100)] = 3000
+    """Larger training sets are thinned evenly to this size, except for the `dfb` study's crops."""
+    sham: Literal["headline", "all", "none"] = "headline"
+    """Methods that also run on false classes."""
+
+
+class Compute(Section):
+    network_folds_per_job: Count = 1
+    """Outer folds in a job that trains networks."""
+    folds_per_job: Count = 400
+    """Outer folds in any other job. A cross-subject fold counts once for each subject."""
+    max_threads: Count = 4
+    """Most folds that a long CPU job fits side by side."""
+    allow_cpu: bool = False
+    """Train on the CPU when a job asked for a GPU and finds none."""
+    mixed_precision: bool = False
+    """Train in 16-bit precision on a GPU."""
+    checkpoint_seconds: Annotated[float, Field(ge=0)] = 120
+    """Seconds between a network's checkpoints."""
+
+
+class FinalModel(Section):
+    """A model to fit on all the data and save."""
+
+    study: StudyName
+    """One of the run's studies."""
+    method: str
+    """The method, as in `scores.tsv`."""
+    variant: str | None = None
+    """Its variant, as in `scores.tsv`. By default the headline one."""
+    subjects: Literal["each", "cohort"] | list[str] = "each"
+    """A model for each subject, one for the whole cohort, or one for each listed subject."""
+
+
+class Config(Section):
+    name: Name = "run"
+    """Name of the run, and of its folder in `results_dir`."""
+    results_dir: Annotated[str, Field(pattern=r"^[^{}\n]+$")] = "results"
+    """Folder for all runs."""
+    recordings: str | None = None
+    """A sample sheet or a BIDS root. Without one, cohorts are simulated."""
+    studies: Studies | None = None
+    """Studies to run. By default all that suit the `design`."""
+    protocols: Protocols | None = None
+    """Protocols for every study. By default each study has its own."""
+    design: Literal["continuous", "trials"] = "continuous"
+    """Whether events are lasting states or brief stimuli. `autoencoder` always cuts trials."""
+    labels: Texts | None = None
+    """The labels to classify, from least to most painful. By default all that occur."""
+    rest_label: str = "rest"
+    """The label of rest. Beside ratings it counts as the lowest rating."""
+    data_note: str | None = None
+    """A sentence about the data, shown with every table and figure."""
+    bids_task: str | None = None
+    """The task to take from a BIDS root that has several."""
+    channels: Texts | None = None
+    """EEG channels to use. By default all that the recordings share."""
+    line_frequency: Annotated[float, Field(ge=50, le=60)] = 50
+    """Mains frequency in Hz."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Seed of the simulator, the splits and every model."""
+    on_unreadable: Literal["skip", "stop"] = "skip"
+    """What an unreadable recording does: leave its subject out and say so, or stop the run."""
+    on_too_little_signal: Literal["stop", "skip"] = "stop"
+    """What a subject with too little signal for the folds does."""
+    models: list[FinalModel] = []
+    """Final models to fit and save; see [Saved models](models.md)."""
+    reading: Reading = Reading()
+    events: Events = Events()
+    trials: Trials = Trials()
+    cleaning: Cleaning = Cleaning()
+    evaluation: Evaluation = Evaluation()
+    compute: Compute = Compute()
+    simulation: Simulation = Simulation()
+    dfb: study.Dfb = study.Dfb()
+    elm: study.Elm = study.Elm()
+    hierarchy: study.Hierarchy = study.Hierarchy()
+    autoencoder: study.Autoencoder = study.Autoencoder()
+    wavelet: study.Wavelet = study.Wavelet()
+    benchmark: study.Benchmark = study.Benchmark()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _layer_study_defaults(cls, given: Any) -> Any:
+        """A study's own cleaning beats the top-level one, which beats the paper's."""
+        layered = dict(given)
+        shared = given.get("cleaning", {})
+        for name in get_args(StudyName):
+            section = given.get(name, {})
+            own = section.get("cleaning", {}) if isinstance(section, dict) else None
+            if isinstance(own, dict) and isinstance(shared, dict):
+                known = {key: shared[key] for key in shared if key in Cleaning.model_fields}
+                cleaning = study.STUDY_CLEANING.get(name, {}) | known | own
+                layered[name] = section | {"cleaning": cleaning}
+        if given.get("design") == "trials" and isinstance(layered["benchmark"], dict):
+            # Brief stimuli have no rest class, so the benchmark tells high from low.
+            layered["benchmark"].setdefault("classes", study.Autoencoder().classes)
+        return layered
+
+    def study(self, name: str) -> study.Study:
+        return getattr(self, name)
+
+    def study_names(self) -> list[str]:
+        if self.studies:
+            return list(dict.fromkeys(self.studies))
+        if self.design == "trials":
+            return ["autoencoder", "benchmark"]
+        # Only the simulator supplies both a cold pressor and a laser cohort.
+        return [n for n in get_args(StudyName) if n != "autoencoder" or self.recordings is None]

@@ -1,0 +1,46 @@
+"""Whether a subject's signal serves a variant under a protocol."""
+
+from paineeg.evaluation.layout import Layout, lay_out
+from paineeg.evaluation.nesting import Pool, inner_splits, outer_split, thinned
+from paineeg.evaluation.segments import Excluded, Unusable
+from paineeg.evaluation.specs import Scheme, Variant
+from paineeg.preprocessing.prepared import Prepared
+
+
+def demands(variant: Variant) -> tuple:
+    """Variants with equal demands can use the same subjects."""
+    return variant.task, variant.tuned, variant.all_windows, variant.least_seconds
+
+
+def usable_layout(
+    prepared: Prepared, variant: Variant, protocol: str, control: str, scheme: Scheme
+) -> Layout:
+    """Raise Unusable unless every outer and inner fold of this subject can be made."""
+    if prepared.problem:
+        raise Excluded(f"could not be read ({prepared.problem.rstrip('.')})")
+    if control == "sham":
+        usable_layout(prepared, variant, protocol, "none", scheme)
+    layout = lay_out(prepared, variant.task, control, scheme.seed)
+    if layout.seconds < variant.least_seconds:
+        raise Unusable(
+            f"has windows of {layout.seconds:g} s, and {variant.method} needs "
+            f"{variant.least_seconds:g} s"
+        )
+    if protocol != "subject":
+        pool = Pool.of([layout], variant.task)
+        for number in range(1, scheme.outer_folds + 1):
+            train, _ = outer_split(pool, protocol, number, scheme)
+            if variant.tuned:
+                inner_splits(pool, thinned(train, variant, scheme), protocol, scheme)
+    return layout
+
+
+def require_poolable(pool: Pool) -> None:
+    if not pool.channels:
+        raise Unusable("shares no EEG channel")
+    starts = {layout.prepared.trial_start for layout in pool.layouts}
+    if len(starts) > 1 or len({layout.length for layout in pool.layouts}) > 1:
+        raise Unusable(
+            "has trials of different extent; set `trials.start` and `trials.stop` to a part "
+            "that all files hold"
+        )

@@ -1,0 +1,112 @@
+"""Where a subject's windows lie, and the signal behind them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from paineeg.evaluation.segments import Segment, Unusable, choose_segments
+from paineeg.evaluation.sham import laid_over_rest, permuted
+from paineeg.evaluation.specs import Task, View
+from paineeg.features.windows import Windows
+from paineeg.naming import derive_seed
+from paineeg.preprocessing import filters
+from paineeg.preprocessing.prepared import Prepared
+
+# Seconds filtered beyond the segments, so that the filter has settled within them.
+_MARGIN = 10
+
+
+@dataclass
+class Layout:
+    """Arrays have an entry for each window. `onset` counts within a file, `time` across files."""
+
+    prepared: Prepared
+    segments: list[Segment]
+    length: int
+    segment: np.ndarray
+    offset: np.ndarray
+    recording: np.ndarray
+    onset: np.ndarray
+    time: np.ndarray
+    sham_scale: float = 1.0
+
+    @property
+    def seconds(self) -> float:
+        return self.length / self.prepared.rate
+
+    def codes(self, classes: Sequence[str]) -> np.ndarray:
+        return np.array([classes.index(each.name) for each in self.segments])[self.segment]
+
+
+def lay_windows(
+    prepared: Prepared, segments: Sequence[Segment], window: float | None, stride: float | None
+) -> Layout:
+    """No window crosses the end of a segment."""
+    length = round(window * prepared.rate) if window else max((s.size for s in segments), default=0)
+    segments = [segment for segment in segments if segment.size >= length]
+    if not segments:
+        raise Unusable("has no clean window in any class")
+    step = max(1, round(stride * prepared.rate)) if stride else length
+    offsets = [np.arange(0, segment.size - length + 1, step) for segment in segments]
+    which = np.repeat(np.arange(len(segments)), [len(each) for each in offsets])
+    offset = np.concatenate(offsets)
+    pieces = [prepared.pieces[segment.piece] for segment in segments]
+    within = (np.array([segment.start for segment in segments])[which] + offset) / prepared.rate
+    return Layout(
+        prepared,
+        segments,
+        length,
+        which,
+        offset,
+        recording=np.array([piece.recording for piece in pieces])[which],
+        onset=np.array([piece.onset for piece in pieces])[which] + within,
+        time=np.array([piece.time for piece in pieces])[which] + within,
+    )
+
+
+def lay_out(prepared: Prepared, task: Task, control: str = "none", seed: int = 0) -> Layout:
+    segments, scale = choose_segments(prepared, task), 1.0
+    if control == "sham" and task.window is None:
+        segments = permuted(segments, derive_seed(seed, "sham", prepared.subject))
+    elif control == "sham" and segments:
+        segments, scale = laid_over_rest(prepared, task, segments)
+    layout = lay_windows(prepared, segments, task.window, task.stride)
+    layout.sham_scale = scale
+    return layout
+
+
+def view_windows(
+    layout: Layout, signal: np.ndarray, view: View, channels: Sequence[str]
+) -> Windows:
+    """Filter each piece whole, so that segments have no edges, then keep only the segments."""
+    prepared = layout.prepared
+    rows = [prepared.channels.index(name) for name in channels]
+    rate = view.rate or prepared.rate
+    ratio = rate / prepared.rate
+    length = round(layout.length * ratio)
+    # One spare sample takes up the rounding of a window's start at another rate.
+    sizes = [int(np.ceil(segment.size * ratio)) + (ratio != 1) for segment in layout.segments]
+    edges = np.cumsum([0, *sizes])
+    kept = np.empty((max(1, len(view.bands)), len(rows), edges[-1]), np.float32)
+    for number, members in groupby(enumerate(layout.segments), key=lambda pair: pair[1].piece):
+        own, piece = list(members), prepared.pieces[number]
+        first = max(0, own[0][1].start - round(_MARGIN * prepared.rate))
+        last = min(piece.length, own[-1][1].stop + round(_MARGIN * prepared.rate))
+        data = signal[rows, piece.offset + first : piece.offset + last]
+        for band, limits in enumerate(view.bands or [None]):
+            passed = (
+                filters.bandpass(data, prepared.rate, *limits, family=view.family)
+                if limits
+                else data
+            )
+            passed = filters.resample(passed, prepared.rate, rate)
+            for index, segment in own:
+                columns = round((segment.start - first) * ratio) + np.arange(sizes[index])
+                kept[band, :, edges[index] : edges[index + 1]] = passed.take(
+                    columns, 1, mode="clip"
+                )
+    return Windows(
+        kept, edges[layout.segment] + np.round(layout.offset * ratio).astype(int), length
+    )

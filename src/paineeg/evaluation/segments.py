@@ -1,0 +1,109 @@
+"""Choosing a subject's segments for a task."""
+
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+from paineeg.evaluation.specs import Task
+from paineeg.preprocessing.prepared import Prepared, Span
+
+
+class Unusable(Exception):
+    """A subject's signal does not serve a task. The message says why."""
+
+
+class Excluded(Unusable):
+    """A subject who is left out for a reason other than too little signal."""
+
+
+class Segment(NamedTuple):
+    """Clean samples of one piece, with one class."""
+
+    piece: int
+    start: int
+    stop: int
+    name: str
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+
+def rating_class(rating: float, task: Task) -> str:
+    return next(name for name, upper in task.scale if rating <= upper)
+
+
+def class_names(prepared: Prepared, task: Task) -> list[str | None]:
+    """Each span's class before any merging, or None for a span that has none."""
+    ratings = [span.rating for span in prepared.spans if span.rating is not None]
+    names = [name for name, _ in task.scale]
+    middle = median(ratings) if ratings and task.median_split else None
+    # Ties with the median go to whichever side leaves the classes more equal.
+    ties_rise = middle is not None and sum(r < middle for r in ratings) > sum(
+        r > middle for r in ratings
+    )
+
+    def name_of(span: Span) -> str | None:
+        if span.rating is not None and middle is not None:
+            is_high = span.rating > middle or (span.rating == middle and not ties_rise)
+            return names[-1] if is_high else names[0]
+        if span.rating is not None:
+            return rating_class(span.rating, task)
+        if not ratings:
+            return span.label if task.labels is None or span.label in task.labels else None
+        if span.label == task.rest_label:
+            return names[0]
+        return span.label if span.label in names else None
+
+    return [name_of(span) for span in prepared.spans]
+
+
+def rating_screen(prepared: Prepared, task: Task) -> list[str]:
+    """Why a subject fails the ELM paper's screen (its section 4.3); empty if the subject passes."""
+    ratings = [rating for _, rating in prepared.ratings]
+    if not ratings:
+        return []
+    found = [rating_class(rating, task) for rating in ratings]
+    faults = [
+        f"fewer than two {name} ratings" for name, _ in task.scale[1:] if found.count(name) < 2
+    ]
+    in_pain = ratings[next((i for i, rating in enumerate(ratings) if rating > 0), 0) :]
+    if any(abs(a - b) > 2 for a, b in zip(in_pain, in_pain[1:], strict=False)):
+        faults.append("neighbouring ratings differ by more than 2")
+    return faults
+
+
+def _capped(segments: Sequence[Segment], budget: int, keep_end: bool) -> list[Segment]:
+    """Rest keeps its end, nearest the pain; a pain level keeps its middle, far from its bounds."""
+    middle = (len(segments) - 1) / 2
+    order = sorted(range(len(segments)), key=lambda i: -i if keep_end else abs(i - middle))
+    kept = []
+    for segment in (segments[index] for index in order):
+        size = min(budget, segment.size)
+        start = segment.stop - size if keep_end else segment.start
+        kept.append(segment._replace(start=start, stop=start + size))
+        budget -= size
+    return kept
+
+
+def choose_segments(prepared: Prepared, task: Task) -> list[Segment]:
+    """The segments of the task's classes, in order of time."""
+    if task.screen and (faults := rating_screen(prepared, task)):
+        raise Excluded(f"fails the rating screen ({'; '.join(faults)})")
+    merged = {name: "+".join(group) for group in task.groups or () for name in group}
+    least = round((task.window or 0) * prepared.rate)
+    by_class: dict[str, list[Segment]] = {}
+    for span, name in zip(prepared.spans, class_names(prepared, task), strict=True):
+        name = merged.get(name or "") if task.groups else name
+        if name is not None and span.stop - span.start >= least:
+            by_class.setdefault(name, []).append(Segment(span.piece, span.start, span.stop, name))
+    names = task.ordered(by_class)
+    chosen = []
+    for name in names:
+        budget = round((task.seconds_per_class or 1e9) * prepared.rate)
+        if task.trim_first and name == names[0] and len(names) > 1:
+            others = sum(segment.size for other in names[1:] for segment in by_class[other])
+            budget = min(budget, others // (len(names) - 1))
+        own = by_class[name]
+        chosen += _capped(own, budget, name == names[0]) if task.window else own
+    return sorted(segment for segment in chosen if segment.size >= max(least, 1))

@@ -1,0 +1,108 @@
+"""Plain descriptions of what is evaluated. Planning imports these, so they need no NumPy."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from paineeg.naming import fingerprint
+
+
+class Task(NamedTuple):
+    """Which classes are told apart, in which windows. Without a `window`, a trial is one.
+
+    `scale` pairs each class with its highest rating, and `groups` picks and merges classes.
+    """
+
+    scale: tuple[tuple[str, float], ...]
+    window: float | None
+    stride: float | None
+    labels: tuple[str, ...] | None = None
+    rest_label: str = "rest"
+    groups: tuple[tuple[str, ...], ...] | None = None
+    seconds_per_class: float | None = None
+    trim_first: bool = False
+    median_split: bool = False
+    screen: bool = False
+
+    def ordered(self, names: Iterable[str]) -> list[str]:
+        """Class names from least to most painful, as far as that is known."""
+        known = [self.rest_label, *(name for name, _ in self.scale)]
+        order = [*map("+".join, self.groups or ()), *(self.labels or ()), *known]
+        return sorted(set(names), key=lambda n: (order.index(n) if n in order else len(order), n))
+
+
+class View(NamedTuple):
+    """The signal that a method sees: these bands of it, or all of it, at this rate."""
+
+    bands: tuple[tuple[float, float], ...] = ()
+    rate: float | None = None
+    family: str = "butterworth"
+
+
+class Cost(NamedTuple):
+    """Seconds on one core for one pass over 300 windows of 32 channels, and how they grow.
+
+    A tuned method makes one pass for each inner fold. The last two fields are exponents.
+    """
+
+    seconds: float
+    windows: float = 1
+    channels: float = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """A method with its settings. `builder(shape, seed, **options)` gives the `Method`.
+
+    Variants with one `share` key fit their transformer once for each fold. `tags` place a
+    variant in its study's tables.
+    """
+
+    method: str
+    name: str
+    builder: str
+    task: Task
+    cost: Cost
+    view: View = View()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    tuned: bool = True
+    network: bool = False
+    all_windows: bool = False
+    least_seconds: float = 0
+    share: str | None = None
+    headline: bool = False
+    tags: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self.builder, self.task, self.view, self.options, self.all_windows)
+
+
+class Scheme(NamedTuple):
+    """How a study's data is split."""
+
+    outer_folds: int
+    inner_folds: int
+    subject_folds: int | None
+    ring_time: float
+    max_train_windows: int
+    seed: int
+
+
+class Fold(NamedTuple):
+    """One fit and its test. `subject` is None for a cross-subject fold; `number` starts at 1."""
+
+    variant: Variant
+    protocol: str
+    control: str
+    subject: str | None
+    number: int
+
+
+def group_subjects(subjects: Sequence[str], count: int | None, seed: int) -> list[list[str]]:
+    """Deal subjects into `count` groups, or give each its own."""
+    if count is None or count >= len(subjects):
+        return [[subject] for subject in sorted(subjects)]
+    dealt = sorted(subjects, key=lambda subject: fingerprint(seed, subject))
+    return [sorted(dealt[start::count]) for start in range(count)]

@@ -1,0 +1,69 @@
+"""The `purged` and `subject` protocols, as scikit-learn splitters."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sklearn.model_selection import BaseCrossValidator
+
+from paineeg.evaluation.specs import group_subjects
+
+Split = tuple[np.ndarray, np.ndarray]
+
+
+class PurgedKFold(BaseCrossValidator):
+    """Tests a contiguous block of each class, and trains on nothing near those blocks.
+
+    `groups` are the windows' onsets in seconds; without them, windows are taken to lie end to
+    end. At least `window + ring_time` seconds part every training sample from every test sample.
+    """
+
+    __metadata_request__split = {"groups": True}
+
+    def __init__(self, n_splits: int = 10, window: float = 1.0, ring_time: float = 0.8) -> None:
+        self.n_splits = n_splits
+        self.window = window
+        self.ring_time = ring_time
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        return self.n_splits
+
+    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[Split]:
+        if y is None or self.n_splits < 2:
+            raise ValueError("PurgedKFold needs the classes y, and two or more splits.")
+        y = np.asarray(y)
+        onsets = np.arange(len(y)) * self.window if groups is None else np.asarray(groups, float)
+        order = np.argsort(onsets, kind="stable")
+        members = [order[y[order] == label] for label in np.unique(y)]
+        if (fewest := min(map(len, members))) < self.n_splits:
+            raise ValueError(f"A class has {fewest} windows, too few for {self.n_splits} folds.")
+        reach = 2 * self.window + self.ring_time - 1e-9
+        for blocks in zip(*(np.array_split(m, self.n_splits) for m in members), strict=True):
+            test = np.sort(np.concatenate(blocks))
+            fences = np.concatenate([[-np.inf], np.sort(onsets[test]), [np.inf]])
+            after = np.searchsorted(fences, onsets)
+            nearest = np.minimum(fences[after] - onsets, onsets - fences[after - 1])
+            yield np.flatnonzero(nearest >= reach), test
+
+
+class SubjectKFold(BaseCrossValidator):
+    """Holds out whole subjects, named by `groups`: one at a time, or in `n_splits` groups."""
+
+    __metadata_request__split = {"groups": True}
+
+    def __init__(self, n_splits: int | None = None, random_state: int = 0) -> None:
+        self.n_splits = n_splits
+        self.random_state = random_state
+
+    def _groups(self, groups: Any) -> list[list[str]]:
+        if groups is None or len(subjects := np.unique(groups).tolist()) < 2:
+            raise ValueError("SubjectKFold needs `groups` that name two or more subjects.")
+        return group_subjects(subjects, self.n_splits, self.random_state)
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        return len(self._groups(groups))
+
+    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[Split]:
+        for held in self._groups(groups):
+            inside = np.isin(groups, held)
+            yield np.flatnonzero(~inside), np.flatnonzero(inside)

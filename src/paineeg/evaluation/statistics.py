@@ -1,0 +1,71 @@
+"""Tests and intervals across subjects. One value stands for one subject, never for a window."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+_RESAMPLES = 9999
+
+
+@dataclass
+class PairedTest:
+    """A value is None where it is undefined, and `note` says why."""
+
+    n: int
+    difference: float | None = None
+    ci_low: float | None = None
+    ci_high: float | None = None
+    t: float | None = None
+    df: int | None = None
+    p: float | None = None
+    p_holm: float | None = None
+    cohen_dz: float | None = None
+    p_sign_flip: float | None = None
+    note: str = ""
+
+
+def paired_test(differences: Any, alternative: str = "two-sided") -> PairedTest:
+    """A paired t-test with a 95% interval, and a sign-flip test, which assumes no normality."""
+    values = np.asarray(differences, float).round(10)
+    test = PairedTest(len(values), float(values.mean()) if len(values) else None)
+    if len(values) < 2:
+        test.note = "no test: fewer than two subjects"
+        return test
+    flips = stats.permutation_test(
+        (values,),
+        np.mean,
+        permutation_type="samples",
+        alternative=alternative,
+        n_resamples=_RESAMPLES,
+        rng=0,
+    )
+    test.p_sign_flip = float(flips.pvalue)
+    if np.ptp(values) == 0:
+        test.note = "no t-test: the difference is the same in every subject"
+        return test
+    result = stats.ttest_1samp(values, 0, alternative=alternative)
+    test.t, test.df, test.p = float(result.statistic), int(result.df), float(result.pvalue)
+    test.ci_low, test.ci_high = map(float, stats.ttest_1samp(values, 0).confidence_interval())
+    test.cohen_dz = float(values.mean() / values.std(ddof=1))
+    return test
+
+
+def adjust_holm(tests: Sequence[PairedTest]) -> None:
+    """Fill in `p_holm`, taking the tests that have a p-value as one family."""
+    ranked = sorted((test for test in tests if test.p is not None), key=lambda t: t.p or 0)
+    highest = 0.0
+    for rank, test in enumerate(ranked):
+        highest = max(highest, min(1.0, (len(ranked) - rank) * (test.p or 0)))
+        test.p_holm = highest
+
+
+def subject_interval(values: Any) -> tuple[float, float] | None:
+    """A 95% percentile interval of the mean, from resampling subjects."""
+    values = np.asarray(values, float)
+    if len(values) < 2:
+        return None
+    result = stats.bootstrap((values,), np.mean, n_resamples=_RESAMPLES, method="percentile", rng=0)
+    return float(result.confidence_interval.low), float(result.confidence_interval.high)

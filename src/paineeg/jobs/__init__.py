@@ -1,0 +1,1 @@
+"""The work of each rule: a module with `run(plan, *arguments)`."""

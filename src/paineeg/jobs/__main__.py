@@ -1,0 +1,29 @@
+"""`python -m paineeg.jobs SNAPSHOT LOG STAGE ARGUMENTS`, as the rules call it."""
+
+import gc
+import importlib
+import os
+import sys
+from pathlib import Path
+
+from paineeg.jobs.logs import logged
+from paineeg.planning.plan import Plan
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def main(snapshot: str, log: str, stage: str, *arguments: str) -> None:
+    # One thread for each fold: sums then add in one order, whatever the core count.
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    plan = Plan.load(Path(snapshot))
+    with logged(Path(log), Path(plan.paths.problems)):
+        # Imports make many objects and no garbage; not tracing them saves a second in every job.
+        gc.disable()
+        module = importlib.import_module(f"paineeg.jobs.{stage}")
+        gc.freeze()
+        gc.enable()
+        module.run(plan, *arguments)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,110 @@
+"""Find every problem with the data, before any training starts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from paineeg.errors import InputError
+from paineeg.evaluation.eligibility import demands
+from paineeg.evaluation.fitting import build_method
+from paineeg.evaluation.segments import Excluded, Unusable, class_names
+from paineeg.evaluation.specs import Fold
+from paineeg.io.atomic import write_text
+from paineeg.jobs.data import StudyData
+from paineeg.naming import import_object
+from paineeg.planning.plan import Plan
+from paineeg.planning.study import StudyPlan
+from paineeg.preprocessing.prepared import Prepared
+
+_TOO_LITTLE = (
+    "Use fewer folds (`evaluation.outer_folds`, `evaluation.inner_folds`), add signal, or set "
+    "`on_too_little_signal: skip` to leave such subjects out."
+)
+
+
+@dataclass
+class Review:
+    """`problems` stop a run; `warnings` do not."""
+
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _review_files(plan: Plan, data: StudyData, review: Review) -> None:
+    study = data.study
+    for subject in study.subjects:
+        prepared = data.prepared(subject)
+        if prepared.unreadable and plan.config.on_unreadable == "skip":
+            review.warnings.append(f"Subject {subject} is left out. {prepared.problem}")
+        elif prepared.problem:
+            review.problems += prepared.problem.splitlines()
+        groups = [group for each in study.variants for group in each.task.groups or ()]
+        found = set(class_names(prepared, study.variants[0].task)) - {None}
+        if groups and not study.setting.labels and not found <= set(study.setting.class_names):
+            review.problems.append(
+                f"The study {study.name} must know the order of the labels "
+                f"{', '.join(sorted(map(str, found)))}. List them in `labels`, least painful first."
+            )
+
+
+def _distinct_folds(study: StudyPlan, subject: str | None) -> list[Fold]:
+    """One for each way of splitting. A subject's first fold stands for all of them."""
+    folds = {
+        (demands(fold.variant), fold.protocol, 1 if subject else fold.number): fold
+        for job in study.jobs_of(subject).values()
+        for fold in job.folds
+        if fold.control == "none"
+    }
+    return list(folds.values())
+
+
+def _review_folds(plan: Plan, data: StudyData, review: Review) -> None:
+    study, short, usable = data.study, {}, None
+    for subject in [*study.subjects, None]:
+        for fold in _distinct_folds(study, subject):
+            pool, left_out = data.pool(fold)
+            for name, reason in left_out.items():
+                if not isinstance(reason, Excluded):
+                    short.setdefault(name, reason)
+            try:
+                if pool is not None and (subject or set(study.tested(fold)) - set(left_out)):
+                    data.split(pool, fold)
+                    usable = pool
+            except Unusable as reason:
+                notes = review.problems if study.protocols == ["subject"] else review.warnings
+                notes.append(f"Under the subject protocol, the cohort of {study.name} {reason}.")
+    stops = plan.config.on_too_little_signal == "stop"
+    for subject, reason in short.items():
+        files = ", ".join(entry.path for entry in study.entries[subject])
+        (review.problems if stops else review.warnings).append(
+            f"Too little signal for {study.name}: subject {subject} ({files}) {reason}."
+        )
+    if usable is None and not review.problems:
+        review.problems += [*review.warnings, f"No subject is left for the study {study.name}."]
+    for variant in study.variants if usable else ():
+        try:
+            # Building a network's method would import torch.
+            if usable and not variant.network:
+                build_method(variant, usable, usable.classes, 0)
+            elif "path" in variant.options:
+                import_object(variant.options["path"])
+        except InputError as error:
+            review.problems.append(str(error))
+
+
+def review_plan(plan: Plan, load: Callable[[Path], Prepared] = Prepared.load) -> Review:
+    review = Review()
+    for study in plan.studies.values():
+        data = StudyData(study, load)
+        _review_files(plan, data, review)
+        _review_folds(plan, data, review)
+    if any(problem.startswith("Too little signal") for problem in review.problems):
+        review.problems.append(_TOO_LITTLE)
+    return Review(list(dict.fromkeys(review.problems)), list(dict.fromkeys(review.warnings)))
+
+
+def run(plan: Plan) -> None:
+    review = review_plan(plan)
+    if review.problems:
+        raise InputError("\n".join(review.problems))
+    write_text(Path(plan.paths.checked), "".join(f"{line}\n" for line in review.warnings))

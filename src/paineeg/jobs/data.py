@@ -1,0 +1,71 @@
+"""A study's cleaned subjects, pooled and turned into features as folds need them."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paineeg.evaluation.eligibility import demands, require_poolable, usable_layout
+from paineeg.evaluation.fitting import build_method, extract
+from paineeg.evaluation.nesting import Pool, inner_splits, outer_split, thinned
+from paineeg.evaluation.segments import Unusable
+from paineeg.evaluation.specs import Fold, Variant
+from paineeg.evaluation.splitters import Split
+from paineeg.naming import fingerprint
+from paineeg.planning.study import StudyPlan
+from paineeg.preprocessing.prepared import Prepared, load_signal
+
+
+class StudyData:
+    """`load` takes the path of a subject's prepared file."""
+
+    def __init__(self, study: StudyPlan, load: Callable[[Path], Prepared] = Prepared.load) -> None:
+        self.study = study
+        self.prepared = cache(lambda subject: load(Path(study.prepared(subject))))
+        self._pool: tuple[Any, tuple[Pool | None, dict[str, Unusable]]] | None = None
+        self._features: tuple[Any, Any] | None = None
+
+    def signal(self, subject: str) -> np.ndarray:
+        return load_signal(Path(self.study.prepared(subject)))
+
+    def fingerprint(self, fold: Fold) -> str:
+        """Of the fold's settings and of its cleaned data."""
+        digests = [self.prepared(each).digest for each in self.study.members(fold.subject)]
+        return fingerprint(self.study.fold_key(fold), digests)
+
+    def pool(self, fold: Fold) -> tuple[Pool | None, dict[str, Unusable]]:
+        """The fold's usable subjects, and why the others are not."""
+        key = demands(fold.variant), fold.protocol, fold.control, fold.subject
+        if self._pool is None or self._pool[0] != key:
+            layouts, left_out = [], {}
+            for subject in self.study.members(fold.subject):
+                try:
+                    layouts.append(
+                        usable_layout(self.prepared(subject), *fold[:3], self.study.scheme)
+                    )
+                except Unusable as reason:
+                    left_out[subject] = reason
+            self._pool = key, (Pool.of(layouts, fold.variant.task) if layouts else None, left_out)
+        return self._pool[1]
+
+    def split(self, pool: Pool, fold: Fold) -> Split:
+        """Raise Unusable where the cohort cannot make this fold."""
+        scheme = self.study.scheme
+        if fold.subject is None:
+            require_poolable(pool)
+        train, test = outer_split(pool, fold.protocol, fold.number, scheme, self.study.tested(fold))
+        if fold.subject is None and fold.variant.tuned:
+            inner_splits(pool, thinned(train, fold.variant, scheme), fold.protocol, scheme)
+        return train, test
+
+    def features(self, pool: Pool, variant: Variant, control: str) -> Any:
+        """Neighbouring folds mostly want the same features, so the last ones are kept."""
+        extractor = build_method(variant, pool, pool.classes, 0).extractor
+        settings = extractor and (type(extractor), extractor.get_params())
+        key = variant.task, variant.view, control, pool.subjects, settings
+        if self._features is None or self._features[0] != key:
+            self._features = None
+            self._features = key, extract(pool, variant, extractor, self.signal)
+        return self._features[1]

@@ -1,0 +1,92 @@
+"""Fit a final model on all of a subject's or a cohort's data, and save it."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paineeg import __version__
+from paineeg.errors import InputError
+from paineeg.evaluation.eligibility import require_poolable
+from paineeg.evaluation.fitting import build_method, train_variant
+from paineeg.evaluation.segments import Unusable
+from paineeg.evaluation.specs import Fold
+from paineeg.jobs.data import StudyData
+from paineeg.jobs.device import choose_device
+from paineeg.methods.base import Workbench
+from paineeg.models.runtime import Runtime
+from paineeg.naming import derive_seed
+from paineeg.planning.plan import ModelPlan, Plan
+from paineeg.reporting.origin import data_note
+from paineeg.reporting.results import Results
+from paineeg.storage.models import Model, save_model
+from paineeg.storage.resume import Scratch
+
+
+def _held_out_scores(planned: ModelPlan) -> dict[str, Any]:
+    study, variant, subject = planned
+    jobs = [
+        j for j in study.jobs_of(subject).values() if any(f.variant is variant for f in j.folds)
+    ]
+    results = Results(study, jobs)
+    scores: dict[str, Any] = {}
+    for protocol, control in study.runs(variant):
+        if len(frame := results.by_subject(variant, protocol, control)):
+            means = frame[["accuracy", "balanced_accuracy", "chance"]].mean().to_dict()
+            scores.setdefault(protocol, {})["sham" if control == "sham" else "held_out"] = means
+    return scores
+
+
+def run(plan: Plan, name: str, gpus: str = "0") -> None:
+    study, variant, subject = planned = plan.models[name]
+    data, protocol, compute = (
+        StudyData(study),
+        study.model_protocol(subject is None),
+        plan.config.compute,
+    )
+    fold = Fold(variant, protocol, "none", subject, 1)
+    pool, left_out = data.pool(fold)
+    if pool is None:
+        why = "; ".join(f"subject {each} {reason}" for each, reason in left_out.items())
+        raise InputError(f"The model {name} cannot be fitted: {why}. Correct `models`.")
+    device = choose_device(int(gpus) if variant.network else 0, compute)
+    scratch = Scratch(plan.paths.scratch("models", name), data.fingerprint(fold))
+    runtime = Runtime(
+        device, compute.mixed_precision, compute.checkpoint_seconds, scratch.checkpoints
+    )
+    bench = Workbench(derive_seed(plan.config.seed, subject, "final"), scratch.storage(), runtime)
+    try:
+        require_poolable(pool)
+        X = data.features(pool, variant, "none")
+        trained = train_variant(
+            pool, X, np.arange(len(pool.y)), variant, protocol, study.scheme, bench
+        )
+    except Unusable as reason:
+        raise InputError(f"The model {name} cannot be fitted: its data {reason}.") from None
+    if trained.fitted is None:
+        raise InputError(f"The model {name} cannot be fitted: {trained.facts['failed']}.")
+    layout = pool.layouts[0]
+    description = {
+        "paineeg": __version__,
+        "study": study.name,
+        "method": variant.method,
+        "variant": variant.name,
+        "data": data_note(plan.config, (each.prepared for each in pool.layouts)),
+        "subjects": pool.subjects,
+        "left_out": {each: str(reason) for each, reason in left_out.items()},
+        "classes": trained.classes,
+        "channels": pool.channels,
+        "rate": layout.prepared.rate,
+        "window": layout.seconds,
+        "trial_start": layout.prepared.trial_start,
+        "recipe": study.recipe.model_dump(mode="json"),
+        "events": plan.events.model_dump(
+            mode="json", include={"select", "text_column", "rating_marker"}
+        ),
+        "view": variant.view._asdict(),
+        "settings": trained.facts["settings"],
+        "scores": _held_out_scores(planned),
+    }
+    extractor = build_method(variant, pool, trained.classes, bench.seed).extractor
+    save_model(Path(plan.paths.model(name)), Model(description, extractor, trained.fitted))
+    scratch.discard()

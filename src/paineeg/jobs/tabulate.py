@@ -1,0 +1,78 @@
+"""Write a study's tables and figures, and a summary for the report."""
+
+import importlib
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from paineeg.io.atomic import write_json
+from paineeg.planning.plan import Plan
+from paineeg.reporting import summaries
+from paineeg.reporting.caveats import caveats, omissions
+from paineeg.reporting.figures import Plot, confusion_plot, control_plot, write_plot
+from paineeg.reporting.results import Results
+from paineeg.reporting.tables import Table, write_table
+from paineeg.reporting.verdicts import assess
+
+
+def _common_outputs(results: Results) -> Iterator[Table | Plot]:
+    variants = results.study.variants
+    headlines = [each for each in variants if each.headline]
+    rows = [
+        {"protocol": protocol, **summaries.names(each), "control": control}
+        | summaries.score_row(scores)
+        for protocol, each in summaries.runs(results, variants)
+        if len(results.by_subject(each, protocol, "sham"))
+        for control in ("none", "sham")
+        for scores in [results.by_subject(each, protocol, control)]
+    ]
+    yield Table("controls", "Real classes and the sham control", rows, summaries.SCORE_NOTE)
+    cells = [
+        {"protocol": protocol, **summaries.names(each), "true": name}
+        | {f"predicted_{k}": int(n) for k, n in zip(results.classes(each), counts, strict=True)}
+        for protocol, each in summaries.runs(results, variants)
+        for total in [sum(results.confusions(results.outcomes(each, protocol)).values())]
+        for name, counts in zip(results.classes(each), total, strict=True)  # type: ignore[call-overload]
+    ]
+    yield Table("confusion", "Confusion matrices", cells, "Test windows, over all subjects.")
+    yield Table("left_out", "Subjects and folds without scores", omissions(results), "")
+    yield control_plot(results, headlines)
+    if len(headlines) == 1:
+        yield confusion_plot(results, headlines[0])
+
+
+def run(plan: Plan, study: str) -> None:
+    results = Results(plan.studies[study])
+    tables, figures = Path(plan.paths.tables(study)), Path(plan.paths.figures(study))
+    for folder in (tables, figures):
+        folder.mkdir(parents=True, exist_ok=True)
+    notes, constant = caveats(results), {"data": results.data_note}
+    footer = results.data_note
+    if absent := sorted({row["subject"] for row in omissions(results) if row["control"] == "none"}):
+        constant["left_out"] = f"subject {', '.join(absent)} (see left_out.tsv)"
+        footer += f" Wholly or partly left out: subject {', '.join(absent)}."
+    verdicts, tests = assess(results)
+    summary: dict[str, Any] = {
+        "data_note": results.data_note,
+        "subjects": len(results.prepared),
+        "notes": notes,
+        "absent": absent,
+        "harmonised": {
+            subject: [note for note in prepared.notes if not note.startswith("Kept ")]
+            for subject, prepared in results.prepared.items()
+        },
+        "verdicts": [asdict(verdict) for verdict in verdicts],
+        "tables": [],
+        "figures": [],
+    }
+    own = importlib.import_module(f"paineeg.reporting.studies.{study}").outputs(results)
+    for output in (*own, *_common_outputs(results), tests):
+        if isinstance(output, Table) and output.rows:
+            write_table(output, tables, [results.data_note, *notes], constant)
+            shown = {"columns": output.columns, "cells": output.cells(), "note": output.note}
+            summary["tables"].append({"name": output.name, "title": output.title, **shown})
+        elif isinstance(output, Plot) and output.figure is not None:
+            write_plot(output, figures, footer)
+            summary["figures"].append({"name": output.name, "title": output.title})
+    write_json(Path(plan.paths.summary(study)), summary)

@@ -1,0 +1,1 @@
+"""Features, classifiers and search spaces, joined into the methods that studies name."""

@@ -1,0 +1,46 @@
+"""A classifier on the code of the EEGNet autoencoder."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from paineeg.methods.base import Fitted, Method, Shape, Workbench
+from paineeg.methods.evoked import classifier_named
+from paineeg.models.neural import Autoencoder
+from paineeg.models.search import Splits
+
+
+class FittedEncoder(Fitted):
+    def illustrate(self, X: Any) -> dict[str, Any]:
+        """One channel of the first test trial and of their mean, as given and as decoded."""
+        row = self.facts["shown_channel"][0]
+        given, decoded = np.asarray(X, float)[:, row], self.transformer.reconstruct(X)[:, row]
+        traces = [given[0], decoded[0], given.mean(axis=0), decoded.mean(axis=0)]
+        return {"reconstruction": np.round(traces, 2).tolist()}
+
+
+@dataclass
+class EncoderMethod(Method):
+    shown_channel: tuple[int, str] = (0, "")
+
+    def _fit_transformer(self, X: Any, y: np.ndarray, bench: Workbench) -> tuple[Any, Any]:
+        encoder = clone(self.transformer).fit(X, runtime=bench.runtime)
+        return encoder, encoder.transform(X)
+
+    def fit(self, X: Any, y: np.ndarray, splits: Splits, bench: Workbench) -> Fitted:
+        fitted = super().fit(X, y, splits, bench)
+        facts = fitted.facts | {"shown_channel": list(self.shown_channel)}
+        return FittedEncoder(fitted.transformer, fitted.classifier, facts)
+
+
+def build(shape: Shape, seed: int, kind: str, size: int, **training: Any) -> Method:
+    shown = "Cz" if "Cz" in shape.channels else shape.channels[0]
+    return EncoderMethod(
+        make_pipeline(StandardScaler(), classifier_named(kind)),
+        transformer=Autoencoder(size, random_state=seed, **training),
+        shown_channel=(shape.channels.index(shown), shown),
+    )

@@ -1,0 +1,72 @@
+"""The benchmark's reference methods, and users' own estimators."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from paineeg.errors import InputError
+from paineeg.features.riemann import BandCovariances, BandTangentSpace, EvokedCovariances
+from paineeg.features.windows import LogPower, WindowFeature
+from paineeg.methods.base import Method, Shape
+from paineeg.methods.common import logistic
+from paineeg.models.search import Params, Space
+from paineeg.naming import import_object
+
+
+class AsArray(WindowFeature):
+    """Windows as a plain array, which any estimator can take."""
+
+    def compute(self, windows: np.ndarray) -> np.ndarray:
+        return windows
+
+
+class OneBandCovariances(BandCovariances):
+    """(windows, channels, channels), as pyRiemann's estimators take them."""
+
+    def transform(self, X: Any) -> np.ndarray:
+        return super().transform(X)[:, 0]
+
+
+class Whitened(WindowFeature):
+    """Trials re-centred for xDAWN: whitened by the mean covariance of all trials in the call."""
+
+    def transform(self, X: Any) -> np.ndarray:
+        variances, directions = np.linalg.eigh(OneBandCovariances().transform(X).mean(axis=0))
+        return (directions / np.sqrt(variances)) @ directions.T @ np.asarray(X, float)
+
+
+def _tangent_features(shape: Shape, recentre: bool) -> tuple[Any, Any]:
+    if shape.trial_start is None:
+        return BandCovariances(recentre), BandTangentSpace()
+    return Whitened() if recentre else None, make_pipeline(EvokedCovariances(), BandTangentSpace())
+
+
+def tangent_space(shape: Shape, seed: int, recentre: bool) -> Method:
+    return Method(logistic(), *_tangent_features(shape, recentre))
+
+
+def band_power(shape: Shape, seed: int) -> Method:
+    return Method(logistic(), LogPower(), StandardScaler())
+
+
+def estimator(
+    shape: Shape, seed: int, path: str, features: str, params: Params, space: Space, trials: int
+) -> Method:
+    try:
+        classifier = import_object(path)(**params)
+        known = classifier.get_params()
+    except (TypeError, AttributeError) as error:
+        raise InputError(f"`benchmark.extra`: {path} is not a usable estimator: {error}") from None
+    if unknown := [key for key in space if key not in known]:
+        raise InputError(f"`benchmark.extra`: {path} has no parameter {unknown[0]!r} to search.")
+    unseeded = [k for k, v in known.items() if k.split("__")[-1] == "random_state" and v is None]
+    classifier.set_params(**dict.fromkeys(unseeded, seed))
+    extractor, transformer = {
+        "windows": (None, AsArray()),
+        "covariances": (OneBandCovariances(), None),
+        "tangent_space": _tangent_features(shape, recentre=False),
+        "band_power": (LogPower(), StandardScaler()),
+    }[features]
+    return Method(classifier, extractor, transformer, space, trials)

@@ -1,0 +1,86 @@
+"""The time, memory and disk that a job needs. docs/performance.md checks them against real runs."""
+
+import math
+from typing import NamedTuple
+
+from paineeg.evaluation.specs import Fold
+from paineeg.planning.sizes import Sizes, recorded_bytes
+from paineeg.planning.study import Job, StudyPlan
+from paineeg.preprocessing.prepared import Prepared
+
+# An assumption, not a measurement: how many cores' work one GPU does.
+GPU_SPEEDUP = 10
+_START_SECONDS = {True: 8, False: 2.5}
+_BASE_MB = {True: 900, False: 300}
+_SECONDS_PER_THREAD = 1800
+_FOLD_SECONDS = 0.03
+
+
+class Need(NamedTuple):
+    seconds: float
+    memory_mb: float
+    disk_mb: float
+
+
+class Request(NamedTuple):
+    """What a first attempt asks a scheduler for."""
+
+    threads: int
+    memory_mb: int
+    minutes: int
+
+
+def _signal_mb(prepared: Prepared) -> float:
+    return 4e-6 * len(prepared.channels) * sum(piece.length for piece in prepared.pieces)
+
+
+class Costs:
+    def __init__(self) -> None:
+        self.sizes = Sizes()
+        self._folds: dict[tuple, Need] = {}
+
+    def _fold(self, study: StudyPlan, fold: Fold, members: list[Prepared]) -> Need:
+        variant, scheme = fold.variant, study.scheme
+        used = [self.sizes.used(each, variant.task) for each in members]
+        seconds, windows = (sum(values) for values in zip(*used, strict=True))
+        channels = max(len(each.channels) for each in members)
+        outer = scheme.outer_folds if fold.subject else len(study.held_out)
+        inner = scheme.inner_folds if fold.subject else min(scheme.inner_folds, len(members))
+        train = min(windows * (1 - 1 / max(outer, 2)), scheme.max_train_windows)
+        cost = variant.cost
+        one_pass = cost.seconds * (train / 300) ** cost.windows * (channels / 32) ** cost.channels
+        passes = (inner + 0.5 * variant.network) if variant.tuned else 1
+        bands, rate = len(variant.view.bands) or 1, variant.view.rate or members[0].rate
+        memory = 3 * max(map(_signal_mb, members)) + 12e-6 * seconds * rate * channels * bands
+        if variant.network:
+            memory += 100 * bands
+        else:
+            # Each window's features, and for each inner fold its distances and kernel.
+            memory += 24e-6 * windows * bands * channels**2 + 24e-6 * passes * train**2
+        disk = 0.008 + 30e-6 * windows / outer + 0.03 * variant.tuned * (not variant.network)
+        return Need(_FOLD_SECONDS + passes * one_pass, memory, disk)
+
+    def job(self, study: StudyPlan, job: Job) -> Need:
+        members = [self.sizes.prepared(study, subject) for subject in study.members(job.subject)]
+        identity = tuple(map(id, members))
+        seconds, memory, disk = _START_SECONDS[job.network], 0.0, 0.0
+        for batch in job.batches:
+            key = batch[0].variant, identity
+            if key not in self._folds:
+                self._folds[key] = self._fold(study, batch[0], members)
+            need = self._folds[key]
+            seconds += need.seconds + _FOLD_SECONDS * (len(batch) - 1)
+            memory, disk = max(memory, need.memory_mb), disk + need.disk_mb * len(batch)
+        return Need(seconds, _BASE_MB[job.network] + memory, disk)
+
+    def preparation(self, study: StudyPlan, subject: str) -> Need:
+        megabytes = recorded_bytes(study, subject) / 1e6
+        signal = _signal_mb(self.sizes.prepared(study, subject))
+        return Need(4 + 0.15 * megabytes, 400 + 25 * megabytes, signal)
+
+
+def request(need: Need, most_threads: int = 1) -> Request:
+    """Half as much memory again, and three times the time, for slower nodes."""
+    threads = max(1, min(most_threads, math.ceil(need.seconds / _SECONDS_PER_THREAD)))
+    memory = 100 * math.ceil(1.5 * need.memory_mb * threads / 100)
+    return Request(threads, memory, 10 + math.ceil(3 * need.seconds / threads / 60))

@@ -1,0 +1,67 @@
+"""Where a run keeps each of its files. Given `{wildcards}`, these are the rules' patterns."""
+
+from pathlib import Path
+
+from paineeg.evaluation.specs import Fold
+from paineeg.naming import subject_slug
+
+
+def fold_name(fold: Fold) -> str:
+    run = fold.protocol if fold.control == "none" else f"{fold.protocol}-{fold.control}"
+    where = f"{fold.variant.method}/{fold.variant.name}/{run}/{subject_slug(fold.subject)}"
+    return f"{where}/fold-{fold.number:02}"
+
+
+class RunPaths:
+    """Paths are text, since a large plan makes tens of thousands of them."""
+
+    def __init__(self, results_dir: str, name: str) -> None:
+        self.root = root = (Path(results_dir).expanduser() / name).as_posix()
+        self.scores = f"{root}/scores.tsv"
+        self.report = f"{root}/report.html"
+        self.provenance = f"{root}/provenance.json"
+        self.resolved_config = f"{root}/config.resolved.yaml"
+        self.snapshot = f"{root}/work/plan.json"
+        self.checked = f"{root}/work/checked.txt"
+        self.problems = f"{root}/work/problems"
+        self.receipts = f"{root}/work/jobs"
+
+    def simulated(self, slug: str) -> tuple[str, str]:
+        stem = f"{self.root}/simulated/{slug}"
+        return f"{stem}_eeg.fif", f"{stem}_events.tsv"
+
+    def prepared(self, recipe: str, slug: str) -> str:
+        return f"{self.root}/work/prepared/{recipe}/{slug}.json"
+
+    def receipt(self, job: str) -> str:
+        return f"{self.receipts}/{job}.json"
+
+    def log(self, name: str) -> str:
+        return f"{self.root}/logs/{name}.log"
+
+    def predictions(self, study: str, fold: str) -> Path:
+        return Path(f"{self.root}/{study}/predictions/{fold}.parquet")
+
+    def journal(self, study: str, fold: str) -> Path:
+        return Path(f"{self.root}/{study}/tuning/{fold}.journal")
+
+    def scratch(self, study: str, fold: str) -> Path:
+        return Path(f"{self.root}/work/unfinished/{study}/{fold.replace('/', '_')}")
+
+    def study_scores(self, study: str) -> str:
+        return f"{self.root}/{study}/scores.tsv"
+
+    def tables(self, study: str) -> str:
+        return f"{self.root}/{study}/tables"
+
+    def figures(self, study: str) -> str:
+        return f"{self.root}/{study}/figures"
+
+    def summary(self, study: str) -> str:
+        return f"{self.root}/work/summaries/{study}.json"
+
+    def quality(self, slug: str) -> str:
+        return f"{self.root}/quality/{slug}.html"
+
+    def model(self, name: str) -> str:
+        return f"{self.root}/models/{name}.paineeg"

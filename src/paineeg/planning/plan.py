@@ -1,0 +1,174 @@
+"""A whole run: its subjects, studies and final models."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from paineeg.config.data import Events
+from paineeg.config.loading import load_config
+from paineeg.config.run import Config
+from paineeg.errors import InputError
+from paineeg.evaluation.specs import Variant
+from paineeg.io.atomic import read_json, write_json
+from paineeg.io.events import read_events_file, select_events
+from paineeg.io.sheet import Entry, read_entries
+from paineeg.naming import subject_slug
+from paineeg.planning.paths import RunPaths
+from paineeg.planning.study import Job, StudyPlan, cuts_trials
+
+LASER_PREFIX = "L"
+
+
+class ModelPlan(NamedTuple):
+    study: StudyPlan
+    variant: Variant
+    subject: str | None
+
+
+def _known_labels(config: Config, entries: Sequence[Entry]) -> tuple[str, ...] | None:
+    """The classes of unrated data, as far as they show without opening a recording."""
+    events = config.events
+    if config.labels or events.rating_marker or events.rating_table:
+        return tuple(config.labels) if config.labels else None
+    labels: set[str] = set()
+    for entry in entries:
+        if entry.label:
+            labels.add(entry.label)
+            continue
+        if entry.rating or not entry.events:
+            return None
+        try:
+            chosen = select_events(read_events_file(Path(entry.events), events), events)
+        except InputError:
+            return None  # The check reports it, with all other problems.
+        if any(event.typed is not None for event in chosen):
+            return None
+        labels |= {events.rename.get(event.text, event.text) for event in chosen}
+    return tuple(sorted(labels)) or None
+
+
+class Plan:
+    """`entries` are the user's recordings; without any, cohorts are simulated."""
+
+    def __init__(
+        self, config: Config, entries: Sequence[Entry], labels: Sequence[str] | None
+    ) -> None:
+        self.config, self.entries = config, entries
+        self.labels = tuple(labels) if labels else None
+        self.paths = RunPaths(config.results_dir, config.name)
+        self.studies = {
+            name: StudyPlan(name, config, self._entries_of(name), self.labels, self.paths)
+            for name in config.study_names()
+        }
+        self.subjects = {
+            subject_slug(subject): subject
+            for study in self.studies.values()
+            for subject in study.subjects
+        }
+
+    @classmethod
+    def of(
+        cls,
+        given: Mapping[str, Any],
+        files: Sequence[Path | str] = (),
+        problems: list[str] | None = None,
+    ) -> "Plan":
+        """The sheet's faults are raised together, unless a list of `problems` takes them."""
+        config = load_config(given, files)
+        if config.recordings is None:
+            return cls(config, [], None)
+        faults: list[str] = [] if problems is None else problems
+        entries = read_entries(Path(config.recordings).expanduser(), config.bids_task, faults)
+        table = cls._events_of(config).rating_table
+        if table and not Path(table.path).is_file():
+            faults.append(f"{table.path}: no such file. Correct `events.rating_table.path`.")
+        if faults and (problems is None or not entries):
+            raise InputError("\n".join(faults))
+        return cls(config, entries, _known_labels(config, entries))
+
+    def save(self) -> None:
+        """Jobs read this, so that they see the run as it was started."""
+        entries = [asdict(entry) for entry in self.entries]
+        content = {"config": self.config.model_dump(), "entries": entries, "labels": self.labels}
+        write_json(Path(self.paths.snapshot), content)
+
+    @classmethod
+    def load(cls, snapshot: Path) -> "Plan":
+        stored = read_json(snapshot)
+        entries = [Entry(**entry) for entry in stored["entries"]]
+        return cls(Config.model_validate(stored["config"]), entries, stored["labels"])
+
+    @staticmethod
+    def _events_of(config: Config) -> Events:
+        if config.recordings is None:
+            return Events()
+        events = config.events.model_copy(deep=True)
+        if events.rating_table:
+            source = Path(config.recordings).expanduser()
+            folder = source if source.is_dir() else source.parent
+            events.rating_table.path = str((folder / events.rating_table.path).resolve())
+        return events
+
+    @cached_property
+    def events(self) -> Events:
+        return self._events_of(self.config)
+
+    @property
+    def simulated(self) -> bool:
+        return self.config.recordings is None
+
+    def _entries_of(self, study: str) -> dict[str, list[Entry]]:
+        grouped: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            grouped.setdefault(entry.subject, []).append(entry)
+        if self.simulated:
+            sizes, prefix = self.config.simulation.subjects, ""
+            if isinstance(sizes, dict):
+                defaults = type(self.config.simulation)().subjects
+                sizes = (defaults | sizes)[study]  # type: ignore[operator, index]
+            if cuts_trials(self.config, study):
+                prefix = LASER_PREFIX
+            for subject in (f"{prefix}{number:02}" for number in range(1, sizes + 1)):
+                recording, events = self.paths.simulated(subject_slug(subject))
+                grouped[subject] = [Entry(subject, recording, events=events, place=recording)]
+        return dict(sorted(grouped.items()))
+
+    def study_with_recipe(self, key: str, subject: str) -> StudyPlan:
+        return next(
+            s for s in self.studies.values() if s.recipe_key == key and subject in s.entries
+        )
+
+    def prepared_files(self, subject: str | None = None) -> list[str]:
+        """One subject's, or everyone's."""
+        files = (
+            study.prepared(each)
+            for study in self.studies.values()
+            for each in study.subjects
+            if subject in (None, each)
+        )
+        return list(dict.fromkeys(files))
+
+    def job(self, name: str) -> Job:
+        study, slug, _ = name.split("/")
+        return self.studies[study].jobs_of(self.subjects.get(slug))[name]
+
+    @cached_property
+    def models(self) -> dict[str, ModelPlan]:
+        found = {}
+        for model in self.config.models:
+            if model.study not in self.studies:
+                raise InputError(f"`models` names the study {model.study}. Add it to `studies`.")
+            study = self.studies[model.study]
+            variant = study.variant(model.method, model.variant)
+            named: Any = {"each": study.subjects, "cohort": [None]}.get(str(model.subjects))
+            for subject in named or model.subjects:
+                if subject is not None and subject not in study.subjects:
+                    raise InputError(
+                        f"`models` names the subject {subject!r}. Choose from "
+                        f"{', '.join(map(repr, study.subjects))}, with the quotes."
+                    )
+                name = f"{study.name}/{variant.method}/{variant.name}/{subject_slug(subject)}"
+                found[name] = ModelPlan(study, variant, subject)
+        return found

@@ -1,0 +1,180 @@
+"""One study's folds, and the jobs that hold them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+
+from paineeg.config.recipe import Recipe
+from paineeg.config.run import Config
+from paineeg.errors import InputError
+from paineeg.evaluation.specs import Fold, Scheme, Variant, group_subjects
+from paineeg.io.sheet import Entry
+from paineeg.naming import fingerprint, subject_slug
+from paineeg.planning.paths import RunPaths
+from paineeg.studies import study_module
+from paineeg.studies.base import Setting
+
+# Raise this when a correction changes results, so that stored folds are recomputed.
+RESULTS_VERSION = 1
+_LEAST_FOR_SUBJECT_PROTOCOL = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """The folds of one inner tuple share their transformer."""
+
+    name: str
+    study: str
+    subject: str | None
+    network: bool
+    batches: tuple[tuple[Fold, ...], ...]
+
+    @property
+    def folds(self) -> list[Fold]:
+        return [fold for batch in self.batches for fold in batch]
+
+
+def cuts_trials(config: Config, study: str) -> bool:
+    return config.design == "trials" or study == "autoencoder"
+
+
+class StudyPlan:
+    def __init__(
+        self,
+        name: str,
+        config: Config,
+        entries: Mapping[str, Sequence[Entry]],
+        labels: tuple[str, ...] | None,
+        paths: RunPaths,
+    ) -> None:
+        self.name, self.config, self.entries, self.paths = name, config, entries, paths
+        self.subjects = list(entries)
+        own, shared = config.study(name), config.evaluation
+        self.setting = Setting(config, own, cuts_trials(config, name), labels)
+        self.scheme = Scheme(
+            own.outer_folds or shared.outer_folds,
+            own.inner_folds or shared.inner_folds,
+            own.subject_folds or shared.subject_folds,
+            shared.ring_time,
+            shared.max_train_windows,
+            config.seed,
+        )
+        self.recipe = Recipe(
+            cleaning=own.cleaning,
+            trials=config.trials if self.setting.trials else None,
+            **config.model_dump(include={"reading", "channels", "line_frequency", "seed"}),
+        )
+        self.recipe_key = self.recipe.key()
+        self.protocols: list[str] = list(dict.fromkeys(config.protocols or own.protocols))
+        self.notes = []
+        if len(entries) < _LEAST_FOR_SUBJECT_PROTOCOL and "subject" in self.protocols:
+            others = [protocol for protocol in self.protocols if protocol != "subject"]
+            self.notes += ["The subject protocol needs three subjects, and was not run."] * bool(
+                others
+            )
+            self.protocols = others or self.protocols
+        self.held_out = group_subjects(self.subjects, self.scheme.subject_folds, config.seed)
+        self._jobs: dict[str | None, dict[str, Job]] = {}
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        found = list(study_module(self.name).variants(self.setting))
+        if not found:
+            raise InputError(f"The study {self.name} has no methods. List some, or leave it out.")
+        return found
+
+    def variant(self, method: str, name: str | None) -> Variant:
+        """Without a `name`, the method's headline variant, or its only one."""
+        own = [each for each in self.variants if each.method == method]
+        for each in own:
+            if each.name == name or (name is None and (each.headline or len(own) == 1)):
+                return each
+        known = dict.fromkeys(v.name for v in own) or dict.fromkeys(v.method for v in self.variants)
+        asked = f"variant {name!r} of {method}" if own else f"method {method!r}"
+        raise InputError(f"The study {self.name} has no {asked}. Choose from {', '.join(known)}.")
+
+    def prepared(self, subject: str) -> str:
+        return self.paths.prepared(self.recipe_key, subject_slug(subject))
+
+    def members(self, subject: str | None) -> list[str]:
+        return self.subjects if subject is None else [subject]
+
+    def model_protocol(self, cohort: bool) -> str:
+        """The protocol that tunes and tests a final model."""
+        return "subject" if cohort else "purged"
+
+    def runs(self, variant: Variant) -> list[tuple[str, str]]:
+        """The (protocol, control) pairs of a variant. A saved model needs scores of both kinds."""
+        sham = self.config.evaluation.sham
+        controlled = sham == "all" or (sham == "headline" and variant.headline)
+        runs = [(p, c) for p in self.protocols for c in ("none", "sham")[: 1 + controlled]]
+        for model in self.config.models:
+            if model.study == self.name and self.variant(model.method, model.variant) is variant:
+                runs += [
+                    (self.model_protocol(model.subjects == "cohort"), c) for c in ("none", "sham")
+                ]
+        return list(dict.fromkeys(runs))
+
+    @cached_property
+    def _siblings(self) -> list[list[tuple[tuple[str, str], list[Variant]]]]:
+        """Variants that share a transformer, for each run that they take part in."""
+        families = []
+        for _, members in groupby(self.variants, key=lambda each: each.share or each):
+            runs: dict[tuple[str, str], list[Variant]] = {}
+            for variant in members:
+                for run in self.runs(variant):
+                    runs.setdefault(run, []).append(variant)
+            families.append(list(runs.items()))
+        return families
+
+    def _batches(self, subject: str | None) -> Iterator[tuple[Fold, ...]]:
+        within = self.scheme.outer_folds * self.config.evaluation.repeats
+        for family in self._siblings:
+            for (protocol, control), variants in family:
+                if (protocol == "subject") == (subject is None):
+                    for number in range(1, 1 + (within if subject else len(self.held_out))):
+                        yield tuple(Fold(v, protocol, control, subject, number) for v in variants)
+
+    def jobs_of(self, subject: str | None) -> dict[str, Job]:
+        """A subject's jobs, or the cohort's, by name."""
+        if subject not in self._jobs:
+            compute, batches = self.config.compute, list(self._batches(subject))
+            prefix, jobs = f"{self.name}/{subject_slug(subject)}", {}
+            for network in (True, False):
+                own = [batch for batch in batches if batch[0].variant.network == network]
+                size = max(1, compute.folds_per_job // len(self.members(subject)))
+                size = compute.network_folds_per_job if network else size
+                for start in range(0, len(own), size):
+                    variant, protocol, control, _, number = own[start][0]
+                    name = f"{prefix}/{variant.method}_{variant.name}_{protocol}_{control}_{number}"
+                    name += ".network" if network else ".models"
+                    jobs[name] = Job(
+                        name, self.name, subject, network, tuple(own[start : start + size])
+                    )
+            self._jobs[subject] = jobs
+        return self._jobs[subject]
+
+    @cached_property
+    def jobs(self) -> list[Job]:
+        return [job for each in [*self.subjects, None] for job in self.jobs_of(each).values()]
+
+    def tested(self, fold: Fold) -> list[str]:
+        return [fold.subject] if fold.subject else self.held_out[fold.number - 1]
+
+    def fold_key(self, fold: Fold) -> str:
+        """Stands for every setting that the fold's result depends on, and for no other."""
+        variant, scheme = fold.variant, self.scheme
+        settings = (
+            RESULTS_VERSION,
+            scheme.seed,
+            self.tested(fold) if fold.subject is None else scheme.outer_folds,
+            variant.tuned and scheme.inner_folds,
+            fold.protocol == "purged" and scheme.ring_time,
+            variant.all_windows or scheme.max_train_windows,
+            variant.network and self.config.compute.mixed_precision,
+        )
+        return f"{variant.method} {variant.name} {variant.key} {fold[1:]} {settings}"
+
+    def job_key(self, job: Job) -> str:
+        return fingerprint([self.fold_key(fold) for batch in job.batches for fold in batch])

@@ -1,0 +1,145 @@
+"""Figures that several studies draw, and how a figure is saved."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paineeg.evaluation.specs import Variant
+from paineeg.evaluation.statistics import subject_interval
+from paineeg.io.atomic import write_bytes
+from paineeg.reporting.results import Results
+from paineeg.reporting.style import COLOURS, add_footer, add_legend, new_figure, render
+from paineeg.reporting.summaries import label
+
+_MARKERS = "osD^vP"
+POINTS = "Dots are subjects; large marks are means, with 95% intervals from resampling subjects."
+
+
+@dataclass
+class Plot:
+    """`name` is the file's. A plot without a `figure` is not written."""
+
+    name: str
+    title: str
+    figure: Any
+
+
+def write_plot(plot: Plot, folder: Path, footer: str) -> None:
+    add_footer(plot.figure, footer)
+    write_bytes(folder / f"{plot.name}.png", render(plot.figure, "png"))
+    # The layout is settled, and solving it again would double the time.
+    plot.figure.set_layout_engine("none")
+    write_bytes(folder / f"{plot.name}.pdf", render(plot.figure, "pdf"))
+
+
+def draw_points(axes: Any, ticks: Sequence[str], series: Mapping[str, Sequence[Any]]) -> None:
+    """Each series has, for each tick, one value for each subject."""
+    width = 0.7 / len(series)
+    for number, (name, groups) in enumerate(series.items()):
+        colour, marker = COLOURS[number % len(COLOURS)], _MARKERS[number % len(_MARKERS)]
+        places = np.arange(len(ticks)) + (number - (len(series) - 1) / 2) * width
+        filled = [(x, np.asarray(v, float)) for x, v in zip(places, groups, strict=True) if len(v)]
+        if not filled:
+            continue
+        spread = [
+            x + width * 0.3 * (np.arange(len(v)) + 0.5) / len(v) - width * 0.4 for x, v in filled
+        ]
+        values = [v for _, v in filled]
+        axes.scatter(np.hstack(spread), np.hstack(values), 6, colour, alpha=0.5, linewidths=0)
+        means = np.array([v.mean() for v in values])
+        bounds = np.array([subject_interval(v) or (v.mean(),) * 2 for v in values]).T
+        centres = [x + 0.1 * width for x, _ in filled]
+        axes.errorbar(
+            centres, means, np.abs(bounds - means), fmt=marker, color=colour, ms=4, label=name
+        )
+    slanted = {"rotation": 35, "ha": "right"} if sum(map(len, ticks)) > 60 else {}
+    axes.set_xticks(range(len(ticks)), ticks, **slanted)
+    axes.set_xlim(-0.6, len(ticks) - 0.4)
+
+
+def grouped_scores(
+    results: Results,
+    ticks: Sequence[str],
+    series: Mapping[str, Sequence[tuple[Variant, str, str] | None]],
+    axes: Any,
+    metric: str = "balanced_accuracy",
+) -> None:
+    """Each series names a (variant, protocol, control) for each tick."""
+    frames = {n: [run and results.by_subject(*run) for run in runs] for n, runs in series.items()}
+    values = {n: [[] if f is None else 100 * f[metric] for f in each] for n, each in frames.items()}
+    draw_points(axes, ticks, values)
+    baseline = "chance" if metric == "balanced_accuracy" else "majority_accuracy"
+    levels = [
+        next((100 * f[baseline].mean() for f in column if f is not None and len(f)), np.nan)
+        for column in zip(*frames.values(), strict=True)
+    ]
+    edges = np.arange(len(ticks) + 1) - 0.5
+    name = "chance" if baseline == "chance" else "majority class"
+    axes.stairs(levels, edges, baseline=None, color="#666666", ls="--", lw=0.8, label=name)
+    axes.set(ylim=(0, 103), ylabel=f"{metric.replace('_', ' ').capitalize()} (%)")
+
+
+def score_plot(
+    name: str,
+    title: str,
+    results: Results,
+    variants: Sequence[Variant],
+    tick: Callable[[Variant], str] = label,
+) -> Plot:
+    variants = [each for each in variants if results.protocols(each)]
+    if not variants:
+        return Plot(name, title, None)
+    protocols = dict.fromkeys(p for each in variants for p in results.protocols(each))
+    series: dict = {p: [(each, p, "none") for each in variants] for p in protocols}
+    figure, axes = new_figure(size=(7, 3.2))
+    grouped_scores(results, [tick(each) for each in variants], series, axes[0, 0])
+    add_legend(figure, axes[0, 0])
+    return Plot(name, f"{title}. {POINTS}", figure)
+
+
+def control_plot(results: Results, variants: Sequence[Variant]) -> Plot:
+    protocols = list(dict.fromkeys(p for each in variants for p in results.protocols(each)))
+    title = f"Real classes beside the sham control. {POINTS}"
+    if not protocols:
+        return Plot("controls", title, None)
+    controls = {"real classes": "none", "sham": "sham"}
+    if len(variants) == 1:
+        figure, axes = new_figure(size=(7, 2.6))
+        series: dict = {n: [(variants[0], p, c) for p in protocols] for n, c in controls.items()}
+        grouped_scores(results, protocols, series, axes[0, 0])
+        axes[0, 0].set_title(label(variants[0]))
+    else:
+        figure, axes = new_figure(len(protocols), size=(7, 1.2 + 1.8 * len(protocols)), sharex=True)
+        for protocol, panel in zip(protocols, axes[:, 0], strict=True):
+            series = {n: [(each, protocol, c) for each in variants] for n, c in controls.items()}
+            grouped_scores(results, [each.method for each in variants], series, panel)
+            panel.set_title(protocol)
+    add_legend(figure, axes[0, 0])
+    return Plot("controls", title, figure)
+
+
+def confusion_plot(results: Results, variant: Variant) -> Plot:
+    protocols, classes = results.protocols(variant), results.classes(variant)
+    title = (
+        f"Confusion matrices of {label(variant)}: percent of each true class, over all subjects."
+    )
+    if not protocols:
+        return Plot("confusion", title, None)
+    figure, axes = new_figure(1, len(protocols), (7, 2.9), sharey=True)
+    for protocol, panel in zip(protocols, axes[0], strict=True):
+        total = np.sum(
+            list(results.confusions(results.outcomes(variant, protocol)).values()), axis=0
+        )
+        shares = 100 * total / np.maximum(total.sum(axis=1, keepdims=True), 1)
+        panel.imshow(shares, cmap="Blues", vmin=0, vmax=100)
+        for (row, column), share in np.ndenumerate(shares):
+            colour = "white" if share > 55 else "black"
+            panel.text(column, row, f"{share:.0f}", ha="center", va="center", color=colour)
+        panel.set_xticks(range(len(classes)), classes, rotation=30, ha="right")
+        panel.set_yticks(range(len(classes)), classes)
+        panel.set(title=protocol, xlabel="Predicted")
+    axes[0, 0].set_ylabel("True")
+    return Plot("confusion", title, figure)

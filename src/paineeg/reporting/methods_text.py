@@ -1,0 +1,68 @@
+"""A methods section, written from a run's settings."""
+
+from paineeg import __version__
+from paineeg.config.recipe import Recipe
+from paineeg.planning.plan import Plan
+from paineeg.planning.study import StudyPlan
+from paineeg.studies import study_module
+
+
+def _cleaning(recipe: Recipe) -> str:
+    own = recipe.cleaning
+    steps = [
+        (True, f"filtered at {own.highpass:g}-{own.lowpass:g} Hz (zero-phase {own.filter})"),
+        (
+            own.notch and recipe.line_frequency < 1.5 * own.lowpass,
+            f"notched at {recipe.line_frequency:g} Hz",
+        ),
+        (True, f"resampled to {own.rate:g} Hz"),
+        (own.bad_channels, "checked for bad channels, which were interpolated"),
+        (own.asr, f"repaired by ASR (cutoff {own.asr_cutoff:g})"),
+        (own.ica, "freed of eye and heart components by ICA"),
+        (own.reference == "average", "referenced to the average"),
+    ]
+    done = [text for applies, text in steps if applies]
+    if recipe.trials:
+        done.append(f"cut into trials within {recipe.trials.start:g} to {recipe.trials.stop:g} s")
+    rejected = ["flat", "marked"] + ["muscle"] * bool(own.muscle_ratio)
+    rejected += [f"over-{own.max_amplitude:g} µV"] if own.max_amplitude else []
+    return (
+        f"The EEG was {', '.join(done[:-1])} and {done[-1]}. "
+        f"{', '.join(rejected[:-1]).capitalize()} and {rejected[-1]} spans were rejected."
+    )
+
+
+def _protocols(study: StudyPlan) -> str:
+    scheme = study.scheme
+    texts = {
+        "shuffled": f"{scheme.outer_folds} stratified folds within each subject (shuffled)",
+        "purged": f"{scheme.outer_folds} contiguous blocks of each class within each subject, "
+        f"with a gap of one window plus {scheme.ring_time:g} s around the test blocks (purged)",
+        "subject": f"{len(study.held_out)} groups of held-out subjects (subject)",
+    }
+    text = f"Testing used {'; '.join(texts[protocol] for protocol in study.protocols)}."
+    if any(variant.tuned for variant in study.variants):
+        text += f" Settings were chosen on up to {scheme.inner_folds} inner folds of the same kind."
+    return text
+
+
+def methods_paragraphs(plan: Plan) -> list[str]:
+    config = plan.config
+    sham = (
+        " As a sham control, rest was cut into false classes with the real design's order, lengths "
+        "and spacing, or the labels of trials were permuted within each subject."
+    )
+    paragraphs = [
+        f"The analysis used paineeg {__version__} with seed {config.seed}. Cleaning used no labels "
+        "and was fitted to each session; all else was fitted to training data only. Scores were "
+        "averaged over folds within each subject, and compared by paired t-tests with Holm's "
+        "correction and by sign-flip tests. Intervals come from resampling subjects."
+        + sham
+        * (config.evaluation.sham != "none")
+    ]
+    for name, study in plan.studies.items():
+        module = study_module(name)
+        source = f" (after {module.SOURCE.short})" if module.SOURCE else ""
+        parts = _cleaning(study.recipe), module.describe(config), _protocols(study)
+        paragraphs.append(f"{module.TITLE}{source}. {' '.join(parts)}")
+    return paragraphs

@@ -1,0 +1,138 @@
+"""A study's stored predictions, read back and scored."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paineeg.errors import InputError
+from paineeg.evaluation.metrics import overall
+from paineeg.evaluation.specs import Fold, Task, Variant
+from paineeg.io.atomic import read_json
+from paineeg.planning.paths import fold_name
+from paineeg.planning.study import Job, StudyPlan
+from paineeg.preprocessing.prepared import Prepared
+from paineeg.reporting.origin import data_note
+from paineeg.storage.predictions import read_fold
+
+RUN = ["method", "variant", "protocol", "control"]
+METRICS = [
+    "accuracy", "balanced_accuracy", "one_vs_rest_accuracy", "ordinal_error", "majority_accuracy",
+    "chance",
+]  # fmt: skip
+
+
+@dataclass
+class Outcome:
+    """`counts` has the number of test windows for each (subject, true class, predicted class)."""
+
+    fold: Fold
+    path: Path
+    facts: dict[str, Any]
+    counts: Counter
+
+
+class Results:
+    """Of the given jobs, or of the whole study."""
+
+    def __init__(self, study: StudyPlan, jobs: list[Job] | None = None) -> None:
+        self.study = study
+        self.left_out: list[tuple[str, ...]] = []
+        self._outcomes: dict[tuple[Variant, str, str], list[Outcome]] = defaultdict(list)
+        self._names: dict[Task, set[str]] = defaultdict(set)
+        for job in jobs or study.jobs:
+            for outcome in self._read(job):
+                self._outcomes[outcome.fold[:3]].append(outcome)
+                self._names[outcome.fold.variant.task].update(
+                    outcome.facts["classes"], (true for _, true, _ in outcome.counts)
+                )
+
+    def _read(self, job: Job) -> Iterator[Outcome]:
+        receipt_path = Path(self.study.paths.receipt(job.name))
+        receipt = read_json(receipt_path)
+        self.left_out += map(tuple, receipt["left_out"])
+        for fold in job.folds:
+            if (expected := receipt["folds"][fold_name(fold)]) is None:
+                continue
+            path = self.study.paths.predictions(self.study.name, fold_name(fold))
+            table, facts = read_fold(path) if path.exists() else (None, {})
+            if facts.get("fingerprint") != expected:
+                receipt_path.unlink()
+                raise InputError(f"{path} is missing or outdated. Run the same command again.")
+            columns = (table[name].to_pylist() for name in ("subject", "true", "predicted"))
+            yield Outcome(
+                fold, path, facts, Counter(zip(*columns, strict=True) if len(table) else ())
+            )
+
+    @cached_property
+    def prepared(self) -> dict[str, Prepared]:
+        """Of the subjects who could be read."""
+        loaded = (Prepared.load(Path(self.study.prepared(each))) for each in self.study.subjects)
+        return {each.subject: each for each in loaded if not each.problem}
+
+    @property
+    def data_note(self) -> str:
+        return data_note(self.study.config, self.prepared.values())
+
+    def classes(self, variant: Variant) -> list[str]:
+        return variant.task.ordered(self._names[variant.task])
+
+    def outcomes(self, variant: Variant, protocol: str, control: str = "none") -> list[Outcome]:
+        """The folds that could be fitted."""
+        return [
+            each for each in self._outcomes.get((variant, protocol, control), []) if each.counts
+        ]
+
+    def all_outcomes(self) -> Iterator[Outcome]:
+        return (outcome for outcomes in self._outcomes.values() for outcome in outcomes)
+
+    def protocols(self, variant: Variant) -> list[str]:
+        known = ("shuffled", "purged", "subject")
+        return [protocol for protocol in known if self.outcomes(variant, protocol)]
+
+    def confusions(self, outcomes: list[Outcome]) -> dict[str, np.ndarray]:
+        """Each subject's confusion matrix, summed over the folds."""
+        classes = self.classes(outcomes[0].fold.variant)
+        matrices: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((len(classes),) * 2, int))
+        for outcome in outcomes:
+            for (subject, true, predicted), count in outcome.counts.items():
+                matrices[subject][classes.index(true), classes.index(predicted)] += count
+        return dict(matrices)
+
+    def _rows(self, outcome: Outcome) -> Iterator[dict[str, Any]]:
+        (variant, protocol, control, _, number), facts = outcome.fold, outcome.facts
+        classes = self.classes(variant)
+        for subject, confusion in sorted(self.confusions([outcome]).items()):
+            true = confusion.sum(axis=1)
+            own = np.isin(classes, facts["classes"]) | (true > 0)
+            yield {
+                **dict(zip(RUN, (variant.method, variant.name, protocol, control), strict=True)),
+                "subject": subject,
+                "fold": number,
+                "n_test": int(true.sum()),
+                **overall(confusion[np.ix_(own, own)]),
+                "ordinal_error": overall(confusion)["ordinal_error"],
+                "majority_accuracy": true[classes.index(facts["majority"])] / true.sum(),
+                "chance": 1 / len(facts["classes"]),
+            }
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """A row for each fold and subject."""
+        rows = [row for outcome in self.all_outcomes() for row in self._rows(outcome)]
+        return pd.DataFrame(rows, columns=[*RUN, "subject", "fold", "n_test", *METRICS])
+
+    @cached_property
+    def _by_subject(self) -> dict[tuple, pd.DataFrame]:
+        means = self.scores.groupby([*RUN, "subject"])[METRICS].mean().reset_index(RUN)
+        return {run: frame[METRICS] for run, frame in means.groupby(RUN)}
+
+    def by_subject(self, variant: Variant, protocol: str, control: str = "none") -> pd.DataFrame:
+        """Each subject's mean over the folds."""
+        empty = pd.DataFrame(columns=METRICS, dtype=float)
+        return self._by_subject.get((variant.method, variant.name, protocol, control), empty)

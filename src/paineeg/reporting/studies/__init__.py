@@ -1,0 +1,1 @@
+"""Each study's tables and figures: a module with `outputs(results)`."""

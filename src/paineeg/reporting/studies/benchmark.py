@@ -1,0 +1,44 @@
+"""The benchmark's ranking and pairwise tests."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from paineeg.reporting import summaries
+from paineeg.reporting.figures import Plot
+from paineeg.reporting.results import Results
+from paineeg.reporting.tables import Table
+
+
+def _ranking(results: Results) -> summaries.Rows:
+    rows: summaries.Rows = []
+    for protocol, variant in summaries.runs(results, results.study.variants):
+        scores, sham = (results.by_subject(variant, protocol, c) for c in ("none", "sham"))
+        seconds = [each.facts["fit_seconds"] for each in results.outcomes(variant, protocol)]
+        rows.append(
+            {"protocol": protocol, "rank": 1, **summaries.names(variant)}
+            | summaries.score_row(scores)
+            | {
+                "sham": 100 * sham["balanced_accuracy"].mean(),
+                "ordinal_error": scores["ordinal_error"].mean(),
+                "fit_seconds": np.mean(seconds),
+            }
+        )
+    for row in rows:
+        rivals = (other for other in rows if other["protocol"] == row["protocol"])
+        row["rank"] += sum(r["balanced_accuracy"] > row["balanced_accuracy"] + 1e-9 for r in rivals)
+    protocols = [row["protocol"] for row in rows]
+    return sorted(rows, key=lambda row: (protocols.index(row["protocol"]), row["rank"]))
+
+
+def outputs(results: Results) -> Iterator[Table | Plot]:
+    variants = results.study.variants
+    note = (
+        f"{summaries.SCORE_NOTE} ordinal_error is the mean distance in levels between the true and "
+        f"the predicted class, in the order {', '.join(results.classes(variants[0]))}. fit_seconds "
+        "is for one fold, with its tuning."
+    )
+    yield Table("ranking", "Ranking by balanced accuracy", _ranking(results), note)
+    rows = summaries.paired_rows(results, list(combinations(variants, 2)))
+    yield Table("ttests", "Paired tests of every two methods", rows, summaries.TEST_NOTE)

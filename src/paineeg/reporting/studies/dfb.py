@@ -1,0 +1,73 @@
+"""Tables 3 to 11 and Figures 6 to 9 of the DFB paper."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from paineeg.evaluation.specs import Variant
+from paineeg.reporting import summaries
+from paineeg.reporting.figures import Plot, score_plot
+from paineeg.reporting.results import Results
+from paineeg.reporting.tables import Table
+from paineeg.studies.dfb import bands_of
+
+_ONE_VS_REST = "one_vs_rest_accuracy is the paper's measure, which is higher with over two classes."
+
+
+def outputs(results: Results) -> Iterator[Table | Plot]:
+    variants, best = results.study.variants, summaries.headline(results)
+    networks = [each for each in variants if each.method == "dfb"]
+    singles = [each for each in networks if len(bands_of(each.name)) == 1 and each is not best]
+    combined = [each for each in networks if each not in singles]
+    early = [each for each in combined if each.name in [f"C{n}" for n in range(1, 11)]]
+
+    def bands(variant: Variant) -> dict[str, Any]:
+        return {"combination": variant.name, "bands": " ".join(bands_of(variant.name))}
+
+    def papers_measure(variant: Variant, protocol: str) -> dict[str, Any]:
+        values = results.by_subject(variant, protocol)["one_vs_rest_accuracy"]
+        return summaries.mean_and_sd("one_vs_rest_accuracy", values) | {
+            "stride_seconds": variant.task.stride
+        }
+
+    def scores(
+        name: str, title: str, chosen: list[Variant], describe: Any, note: str = ""
+    ) -> Table:
+        note = f"{_ONE_VS_REST} {note}"
+        return summaries.score_table(name, title, results, chosen, describe, papers_measure, note)
+
+    def rates(name: str, what: str, chosen: list[Variant]) -> Table:
+        return Table(name, f"Rates for each class: {what}", summaries.class_rows(results, chosen))
+
+    yield scores("table3_combinations", "Band combinations and their accuracy", combined, bands)
+    yield rates("table4_classes_c1_c10", "C1 to C10", early)
+    yield rates("table5_classes_c11_c20", "C11 onwards", [v for v in combined if v not in early])
+    yield scores(
+        "table6_single_bands", f"{best.name} and the single bands", [best, *singles], bands
+    )
+    yield rates("table6_single_bands_classes", f"{best.name} and single bands", [best, *singles])
+    yield summaries.against(results, best, [*singles, *combined], "table7_ttests")
+    for name, title, chosen in (
+        ("figure6_combinations", "Accuracy of the band combinations", combined),
+        ("figure7_single_bands", f"{best.name} and the single bands", [best, *singles]),
+    ):
+        yield score_plot(name, title, results, chosen, lambda variant: variant.name)
+
+    after = [each for each in variants if each.method.startswith("after_")]
+    csp = [each for each in variants if each not in after and each not in networks]
+    approximate = "The after_ methods approximate their sources from the DFB paper's summaries."
+    for table, figure, stem, what, chosen, note in (
+        (8, 8, "wavelet_csp", "classifiers on wavelet-CSP features", csp, ""),
+        (10, 9, "other_methods", "other published methods", after, approximate),
+    ):
+        if chosen:
+            title, chosen = f"{best.name} and {what}", [best, *chosen]
+            yield scores(f"table{table}_{stem}", title, chosen, summaries.names, note)
+            yield rates(f"table{table}_{stem}_classes", what, chosen)
+            yield summaries.against(results, best, chosen, f"table{table + 1}_{stem}_ttests")
+            yield score_plot(f"figure{figure}_{stem}", title, results, chosen, _short)
+
+
+def _short(variant: Variant) -> str:
+    if variant.method == "dfb":
+        return variant.name
+    return variant.method.replace("_", " ") + variant.name.partition("wavelet-csp")[2]

@@ -1,0 +1,70 @@
+"""The look that all figures and pages share."""
+
+import base64
+import io
+import textwrap
+from functools import cache
+from typing import Any
+
+import jinja2
+import matplotlib
+from cycler import cycler
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9,
+    "font.size": 8,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    # A label such as `$x$` is the user's text, not a formula.
+    "text.parse_math": False,
+}
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 3), **options: Any
+) -> tuple[Figure, Any]:
+    """A figure of `size` inches, and its axes as a (rows, columns) array."""
+    matplotlib.rcParams.update(_SETTINGS)
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def add_legend(figure: Any, axes: Any) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=min(6, max(1, len(labels))))
+
+
+def add_footer(figure: Figure, text: str) -> None:
+    width = round(18 * figure.get_figwidth())
+    figure.supxlabel(textwrap.fill(text, width), fontsize=6.5, color="#555555")
+
+
+def render(figure: Figure, kind: str = "png", dpi: int = 150) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format=kind, dpi=dpi)
+    return buffer.getvalue()
+
+
+def data_uri(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("paineeg.reporting"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def render_page(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(**values)

@@ -1,0 +1,122 @@
+"""Rows that several studies' tables are made of."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paineeg.evaluation.metrics import per_class
+from paineeg.evaluation.specs import Variant
+from paineeg.evaluation.statistics import adjust_holm, paired_test, subject_interval
+from paineeg.reporting.results import Results
+from paineeg.reporting.tables import Table
+
+Rows = list[dict[str, Any]]
+TEST_NOTE = (
+    "Two-sided paired t-tests across subjects. The difference and its 95% interval are in "
+    "percentage points. p_holm is adjusted within each protocol and metric; p_sign_flip assumes "
+    "no normality."
+)
+SCORE_NOTE = (
+    "Percentages. sd is across subjects, and the 95% interval of balanced accuracy comes from "
+    "resampling subjects. majority is the accuracy of always naming the largest training class, "
+    "and chance is the balanced accuracy of guessing."
+)
+
+
+def names(variant: Variant) -> dict[str, Any]:
+    return {"method": variant.method, "variant": variant.name}
+
+
+def label(variant: Variant) -> str:
+    return f"{variant.method} {variant.name}"
+
+
+def runs(results: Results, variants: Iterable[Variant]) -> list[tuple[str, Variant]]:
+    """The (protocol, variant) pairs that have scores, by protocol."""
+    found = [(protocol, each) for each in variants for protocol in results.protocols(each)]
+    return sorted(found, key=lambda pair: ("shuffled", "purged", "subject").index(pair[0]))
+
+
+def mean_and_sd(name: str, fractions: Any) -> dict[str, float | None]:
+    values = 100 * np.asarray(fractions, float)
+    return {name: values.mean(), f"{name}_sd": values.std(ddof=1) if len(values) > 1 else None}
+
+
+def score_row(scores: pd.DataFrame) -> dict[str, Any]:
+    low, high = subject_interval(100 * scores["balanced_accuracy"]) or (None, None)
+    return {
+        "subjects": len(scores),
+        **mean_and_sd("accuracy", scores["accuracy"]),
+        **mean_and_sd("balanced_accuracy", scores["balanced_accuracy"]),
+        "ci_low": low,
+        "ci_high": high,
+        "majority": 100 * scores["majority_accuracy"].mean(),
+        "chance": 100 * scores["chance"].mean(),
+    }
+
+
+def score_table(
+    name: str,
+    title: str,
+    results: Results,
+    variants: Iterable[Variant],
+    describe: Callable[[Variant], dict[str, Any]] = names,
+    more: Callable[[Variant, str], dict[str, Any]] = lambda variant, protocol: {},
+    note: str = "",
+) -> Table:
+    rows = [
+        {"protocol": protocol, **describe(each)}
+        | score_row(results.by_subject(each, protocol))
+        | more(each, protocol)
+        for protocol, each in runs(results, variants)
+    ]
+    return Table(name, title, rows, f"{SCORE_NOTE} {note}".strip())
+
+
+def class_rates(results: Results, variant: Variant, protocol: str) -> Iterator[tuple[str, dict]]:
+    """For each class, the one-vs-rest rates of the subjects who have it."""
+    matrices = results.confusions(results.outcomes(variant, protocol)).values()
+    for index, name in enumerate(results.classes(variant)):
+        rates = [per_class(matrix) for matrix in matrices if matrix[index].any()]
+        if rates:
+            yield name, {key: [each[key][index] for each in rates] for key in rates[0]}
+
+
+def class_rows(results: Results, variants: Iterable[Variant]) -> Rows:
+    return [
+        {"protocol": protocol, **names(variant), "class": name}
+        | {k: v for rate, values in rates.items() for k, v in mean_and_sd(rate, values).items()}
+        for protocol, variant in runs(results, variants)
+        for name, rates in class_rates(results, variant, protocol)
+    ]
+
+
+def paired_rows(results: Results, pairs: Sequence[tuple[Variant, Variant]]) -> Rows:
+    rows: Rows = []
+    for protocol in ("shuffled", "purged", "subject"):
+        shared = [pair for pair in pairs if all(protocol in results.protocols(v) for v in pair)]
+        for metric in ("accuracy", "balanced_accuracy"):
+            tests = []
+            for pair in shared:
+                first, second = (results.by_subject(each, protocol)[metric] for each in pair)
+                tests.append(paired_test(100 * (first - second).dropna()))
+            adjust_holm(tests)
+            rows += [
+                {"protocol": protocol, "metric": metric, "first": label(a), "second": label(b)}
+                | asdict(test)
+                for (a, b), test in zip(shared, tests, strict=True)
+            ]
+    return rows
+
+
+def against(results: Results, first: Variant, others: Iterable[Variant], name: str) -> Table:
+    pairs = [(first, other) for other in others if other is not first]
+    title = f"Paired tests of {label(first)} against the others"
+    return Table(name, title, paired_rows(results, pairs), TEST_NOTE)
+
+
+def headline(results: Results) -> Variant:
+    return next(each for each in results.study.variants if each.headline)

@@ -1,0 +1,1 @@
+"""What a run stores: predictions, unfinished work and models. Each format has a version."""

@@ -1,0 +1,73 @@
+"""An EEGNet autoencoder on evoked potentials, beside N2, PCA and MDS."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from paineeg.config.run import Config
+from paineeg.evaluation.specs import Cost, Task, Variant
+from paineeg.studies.base import Setting, Source, preferred
+
+TITLE = "An autoencoder on evoked potentials"
+SOURCE = Source(
+    "Wang et al.",
+    "Wang, Wei, Zhang, Huang, Liang, Li and Zhang. An autoencoder-based approach to predict "
+    "subjective pain perception from high-density evoked EEG potentials.",
+    "74.6% accuracy for 64 features with logistic regression (two classes, 29 subjects)",
+)
+_EVOKED = "paineeg.methods.evoked"
+
+
+def encoder(config: Config, kind: str, size: int, task: Task) -> Variant:
+    training = config.autoencoder.training
+    return Variant(
+        kind,
+        f"ae-{size}",
+        "paineeg.methods.autoencoder:build",
+        task,
+        Cost(0.016 * training.steps * training.batch_size / 32, windows=0, channels=0.3),
+        options={"kind": kind, "size": size, **training.model_dump()},
+        tuned=False,
+        network=True,
+        share=f"ae-{size}",
+        tags={"features": "ae", "size": size},
+    )
+
+
+def _variant(config: Config, kind: str, features: str, size: int, task: Task) -> Variant:
+    if features == "ae":
+        return encoder(config, kind, size, task)
+    if features == "n2":
+        options = {"kind": kind, "window": config.autoencoder.n2_window}
+        name, builder, cost = "n2", f"{_EVOKED}:n2", Cost(0.03)
+    else:
+        options = {"kind": kind, "features": features, "size": size}
+        name, builder = f"{features}-{size}", f"{_EVOKED}:embedded"
+        cost = Cost(0.5 if features == "pca" else 1.0, 1.4, 0.7)
+    tags = {"features": features, "size": size}
+    return Variant(
+        kind, name, builder, task, cost, options=options, tuned=False, share=name, tags=tags
+    )
+
+
+def variants(setting: Setting) -> Iterator[Variant]:
+    own = setting.config.autoencoder
+    task = setting.task(median_split=own.median_split)
+    best = preferred(own.classifiers, "lr"), preferred(own.features, "ae")
+    for features in dict.fromkeys(own.features):
+        sizes = [0] if features == "n2" else sorted(set(own.code_sizes))
+        for size in sizes:
+            for kind in dict.fromkeys(own.classifiers):
+                headline = (kind, features) == best and size == preferred(sizes[::-1], 64)
+                yield replace(
+                    _variant(setting.config, kind, features, size, task), headline=headline
+                )
+
+
+def describe(config: Config) -> str:
+    own = config.autoencoder
+    return (
+        f"Trials were reduced by {', '.join(own.features)} to "
+        f"{', '.join(map(str, own.code_sizes))} features and classified by "
+        f"{', '.join(own.classifiers)}. The EEGNet autoencoder (ae) was trained for "
+        f"{own.training.steps} steps with an L1 loss."
+    )

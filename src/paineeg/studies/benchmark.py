@@ -1,0 +1,84 @@
+"""Each paper's best method and two references, on the same windows and folds."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from paineeg.config.base import BANDS
+from paineeg.config.run import Config
+from paineeg.config.studies import Extra
+from paineeg.evaluation.specs import Cost, Task, Variant, View
+from paineeg.studies import autoencoder, dfb, elm, hierarchy, wavelet
+from paineeg.studies.base import Setting, band_view
+
+TITLE = "Benchmark: all methods on equal terms"
+SOURCE = None
+_REFERENCES = "paineeg.methods.references"
+_EVOKED_VIEW = View(((1, 30),), rate=250)
+
+
+def _tangent_view(task: Task) -> View:
+    return band_view("alpha", "beta", "gamma") if task.window else _EVOKED_VIEW
+
+
+def _tangent_space(task: Task, recentre: bool) -> Variant:
+    name = "alpha+beta+gamma" if task.window else "xdawn"
+    return Variant(
+        "tangent_space",
+        f"{name}_uses-unlabelled-test-signal" if recentre else name,
+        f"{_REFERENCES}:tangent_space",
+        task,
+        Cost(0.9, 0.5, 1.5),
+        _tangent_view(task),
+        {"recentre": recentre},
+        tuned=False,
+    )
+
+
+def _built_in(setting: Setting, task: Task) -> dict[str, Variant]:
+    config, classes = setting.config, [[name] for name in setting.class_names]
+    power, every_band = f"{_REFERENCES}:band_power", band_view(*BANDS)
+    return {
+        "dfb": dfb.network(config, "C19", task),
+        "kernel_elm": elm.classifier(config, "kernel_elm", "alpha", task),
+        "hierarchy": hierarchy.tree(config, "alpha", task, classes),
+        "autoencoder": replace(autoencoder.encoder(config, "lr", 64, task), view=_EVOKED_VIEW),
+        "wavelet_svm": wavelet.borrowed_svm(config, task),
+        "tangent_space": _tangent_space(task, recentre=False),
+        "tangent_space_recentred": _tangent_space(task, recentre=True),
+        "band_power": Variant("", "five-bands", power, task, Cost(0.05), every_band, tuned=False),
+    }
+
+
+def _extra(extra: Extra, task: Task) -> Variant:
+    options = extra.model_dump(include={"params", "space", "trials"})
+    passes = extra.trials if extra.space else 1
+    if extra.module:
+        builder, view = "paineeg.methods.network:module", View()
+        options |= {"path": extra.module, "steps": extra.steps}
+        cost = Cost(0.05 * extra.steps * passes, windows=0)
+    else:
+        builder, cost = f"{_REFERENCES}:estimator", Cost(0.5 * passes)
+        views = {"band_power": band_view(*BANDS), "tangent_space": _tangent_view(task)}
+        view = views.get(extra.features, View())
+        options |= {"path": extra.estimator, "features": extra.features}
+    tuned, network = bool(extra.space), bool(extra.module)
+    return Variant(extra.name, extra.features, builder, task, cost, view, options, tuned, network)
+
+
+def variants(setting: Setting) -> Iterator[Variant]:
+    own = setting.config.benchmark
+    task = setting.task(own.window, own.stride, seconds_per_class=own.seconds_per_class)
+    chosen = {name: each for name, each in _built_in(setting, task).items() if name in own.methods}
+    chosen |= {extra.name: _extra(extra, task) for extra in own.extra}
+    for name, variant in chosen.items():
+        yield replace(variant, method=name, headline=True, all_windows=False)
+
+
+def describe(config: Config) -> str:
+    own = config.benchmark
+    names = ", ".join([*own.methods, *(extra.name for extra in own.extra)])
+    windows = f"{own.window:g} s windows every {own.stride:g} s"
+    return (
+        f"{names} were compared on the same {'trials' if config.design == 'trials' else windows} "
+        "and the same folds."
+    )

@@ -1,0 +1,65 @@
+"""Extended CSP with extreme learning machines."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import prod
+
+from paineeg.config.run import Config
+from paineeg.evaluation.specs import Cost, Task, Variant
+from paineeg.studies.base import Setting, Source, band_view, preferred
+
+TITLE = "Extended CSP and extreme learning machines"
+SOURCE = Source(
+    "Yu et al.",
+    "Yu, Dong, Han, Lin, Zhu, Tang, Sun, He and Guo. EEG-based tonic cold pain assessment using "
+    "extreme learning machine. Intelligent Data Analysis.",
+    "68.90% accuracy for kernel ELM in the alpha band (four classes, 16 subjects)",
+)
+# For one setting on one inner fold.
+_COSTS = {
+    "elm": Cost(0.0005, 0.7),
+    "kernel_elm": Cost(0.0005, 2),
+    "linear_svm": Cost(0.008, 1.5),
+    "rbf_svm": Cost(0.003, 1.7),
+}
+
+
+def classifier(config: Config, kind: str, band: str, task: Task) -> Variant:
+    own = config.elm
+    # C comes last and rises, so that a sweep can reuse its work.
+    space = {
+        "elm": {"hidden_ratio": own.hidden_ratio.values()},
+        "linear_svm": {},
+    }.get(kind, {"sigma": own.lg_sigma.powers_of_ten()}) | {"C": own.lg_c.powers_of_ten()}
+    count = own.trials or prod(map(len, space.values()))
+    return Variant(
+        kind,
+        band,
+        "paineeg.methods.ecsp:build",
+        task,
+        _COSTS[kind]._replace(seconds=0.01 + count * _COSTS[kind].seconds),
+        band_view(band),
+        own.model_dump(include={"filters", "pairs", "trials"}) | {"kind": kind, "space": space},
+    )
+
+
+def variants(setting: Setting) -> Iterator[Variant]:
+    own = setting.config.elm
+    task = setting.task(
+        own.window, seconds_per_class=own.seconds_per_class, screen=own.exclude_screened
+    )
+    headline = preferred(own.methods, "kernel_elm"), preferred(own.bands, "alpha")
+    for band in dict.fromkeys(own.bands):
+        for kind in dict.fromkeys(own.methods):
+            variant = classifier(setting.config, kind, band, task)
+            yield replace(variant, headline=(kind, band) == headline)
+
+
+def describe(config: Config) -> str:
+    own = config.elm
+    how = f"TPE with {own.trials} trials" if own.trials else "a grid search"
+    return (
+        f"Common spatial patterns ({own.filters} filters from each end, {own.pairs} class pairs) "
+        f"of {own.window:g} s windows in the {', '.join(own.bands)} band(s) were classified by "
+        f"{', '.join(own.methods)}, tuned by {how}."
+    )

@@ -1,0 +1,70 @@
+"""Statistics of the discrete wavelet transform, with SVMs and hidden Markov models."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from paineeg.config.run import Config
+from paineeg.evaluation.specs import Cost, Task, Variant, View
+from paineeg.studies.base import Setting, Source, preferred
+
+TITLE = "Wavelet features with SVMs and HMMs"
+SOURCE = Source(
+    "Vatankhah and Toliyat 2016",
+    "Vatankhah and Toliyat (2016). Pain level measurement using discrete wavelet transform. "
+    "International Journal of Engineering and Technology 8, 380-384. doi:10.7763/IJET.2016.V8.917",
+    "95% accuracy for combined features and an RBF SVM (pain or intolerable pain, 13 subjects)",
+)
+RATE = 128
+_METHODS = "paineeg.methods.wavelet"
+
+
+def _variant(config: Config, kind: str, features: str, task: Task) -> Variant:
+    own, raw = config.wavelet, features == "raw"
+    options: dict = {"features": features, "wavelet": own.wavelet}
+    if kind.startswith("svm"):
+        builder, options["kernel"] = f"{_METHODS}:svm", kind.removeprefix("svm_")
+        cost = Cost(0.1 if raw else 0.04, 1)
+    else:
+        builder, discrete = f"{_METHODS}:hmm", kind == "dhmm"
+        sizes = {"n_symbols": own.symbols} if discrete else {"n_mixtures": own.mixtures}
+        options["kind"] = "discrete" if discrete else "mixture"
+        options |= {"space": {"n_states": own.states, **sizes}, "trials": own.hmm_trials}
+        each = (0.4 if discrete else 2.0) if raw else (0.04 if discrete else 0.1)
+        cost = Cost(own.hmm_trials * each, 0.7 if raw else 0.4, 0.3)
+    return Variant(kind, features, builder, task, cost, View(rate=RATE), options)
+
+
+def borrowed_svm(config: Config, task: Task) -> Variant:
+    """The paper's best method, with its filter, for data that another recipe has cleaned."""
+    variant = _variant(config, "svm_rbf", "combined", task)
+    return replace(variant, view=View(((0.5, 30),), RATE, "elliptic"))
+
+
+def variants(setting: Setting) -> Iterator[Variant]:
+    own, names = setting.config.wavelet, setting.class_names
+    pairs = {"lowest-two": names[:2], "highest-two": names[-2:]} if len(names) > 2 else {}
+    best = (
+        "highest-two" if pairs else "all",
+        preferred(own.features, "combined"),
+        preferred(own.methods, "svm_rbf"),
+    )
+    for scenario, classes in (pairs | {"all": names}).items():
+        groups = tuple((name,) for name in classes)
+        task = setting.task(own.window, groups=groups, seconds_per_class=own.seconds_per_class)
+        for features in dict.fromkeys(own.features):
+            for kind in dict.fromkeys(own.methods):
+                yield replace(
+                    _variant(setting.config, kind, features, task),
+                    name=f"{features}_{scenario}",
+                    headline=(scenario, features, kind) == best,
+                    tags={"scenario": scenario, "features": features},
+                )
+
+
+def describe(config: Config) -> str:
+    own = config.wavelet
+    return (
+        f"Windows of {own.window:g} s at {RATE} Hz were decomposed into four levels with "
+        f"{own.wavelet}. The feature sets {', '.join(own.features)} were classified by "
+        f"{', '.join(own.methods)}."
+    )
