@@ -13,6 +13,10 @@ data_note: >-
   doi:10.18112/openneuro.ds005292.v1.0.0), with ratings from XiangyueZhao/Supplement-Data.
 design: trials
 studies: [autoencoder, benchmark]
+protocols: [subject]  # folds within a person need many trials of both classes
+on_too_little_signal: skip
+evaluation:
+  subject_folds: 10
 line_frequency: 50
 events:
   text_column: value

@@ -9,6 +9,10 @@ data_note: >-
   lab; CC0; doi:10.18112/openneuro.ds006897.v1.0.0).
 design: trials
 studies: [autoencoder, benchmark]
+protocols: [subject]  # folds within a person need many trials of both classes
+on_too_little_signal: skip
+evaluation:
+  subject_folds: 10
 line_frequency: 60
 events:
   text_column: trial_type

@@ -11,6 +11,10 @@ name: osf-bsv86
 data_note: Laser-evoked pain, perception paradigm (Tiemann et al., osf.io/bsv86).
 design: trials
 studies: [autoencoder, benchmark]
+protocols: [subject]  # folds within a person need many trials of both classes
+on_too_little_signal: skip
+evaluation:
+  subject_folds: 10
 line_frequency: 50
 events:
   select: "Laser/L +1"

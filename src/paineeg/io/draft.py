@@ -56,7 +56,7 @@ def draft_project(folder: Path, into: Path) -> list[str]:
         kept = entries if needs_labels else [replace(entry, label=None) for entry in entries]
         write_text(sheet, _sheet(kept, into))
         lines.append(f"Wrote {_shown(sheet)}. Subjects are guessed from file names: check them.")
-    write_text(config, _config(folder, folder if tasks else sheet, task, found))
+    write_text(config, _config(folder, folder if tasks else sheet, task, found, len(subjects)))
     lines += [
         f"Wrote {_shown(config)}, with `design: {found.design}`.",
         *_advice(found, bool(tasks)),
@@ -105,7 +105,9 @@ def _sheet(entries: Sequence[Entry], folder: Path) -> str:
     return text.getvalue()
 
 
-def _config(folder: Path, recordings: Path, task: str | None, found: Survey) -> str:
+def _config(
+    folder: Path, recordings: Path, task: str | None, found: Survey, n_subjects: int
+) -> str:
     def setting(key: str, value: object, comment: str, active: bool = True) -> str:
         return (
             f"{'' if active else '# '}{key}: {json.dumps(value, ensure_ascii=False)}  # {comment}"
@@ -123,6 +125,12 @@ def _config(folder: Path, recordings: Path, task: str | None, found: Survey) -> 
         setting("recordings", _shown(recordings), "relative to the folder that you run from"),
         *([setting("bids_task", task, "the task with most recordings")] if task else []),
         setting("design", found.design, "continuous for lasting states, trials for brief stimuli"),
+        setting(
+            "protocols",
+            ["subject"],
+            "across subjects only; folds within one need many trials of each class",
+            active=found.design == "trials" and n_subjects >= 3,
+        ),
         setting("line_frequency", 50, "mains in Hz: 50 or 60"),
         setting("labels", ["rest", "pain"], "classes from least to most painful", active=False),
         "events:",
