@@ -7,10 +7,22 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
+from paineeg.errors import FitFailed
 from paineeg.features.windows import WindowFeature, safe_log
 
 # Signals are stored in single precision, so weaker directions are rounding noise.
 _RANK_TOLERANCE = 1e-9
+
+
+def principal_axes(
+    covariance: np.ndarray, tolerance: float = _RANK_TOLERANCE
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rising variances and their directions, as columns, of the subspace that holds signal."""
+    variances, directions = np.linalg.eigh(covariance)
+    if variances[-1] <= 0:
+        raise FitFailed("every channel is flat")
+    held = variances > tolerance * variances[-1]
+    return variances[held], directions[:, held]
 
 
 class Covariances(WindowFeature):
@@ -54,9 +66,8 @@ class ECSP(TransformerMixin, BaseEstimator):
         return self
 
     def _pair_filters(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        variances, directions = np.linalg.eigh(first + second)
-        held = variances > _RANK_TOLERANCE * variances[-1]
-        whitening = directions[:, held] / np.sqrt(variances[held])
+        variances, directions = principal_axes(first + second)
+        whitening = directions / np.sqrt(variances)
         filters = (whitening @ np.linalg.eigh(whitening.T @ first @ whitening)[1]).T
         count = max(1, min(self.n_filters, len(filters) // 2))
         return np.vstack([filters[:count], filters[-count:]])

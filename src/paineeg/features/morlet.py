@@ -12,6 +12,7 @@ from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
 from paineeg.config.base import BANDS
+from paineeg.features.ecsp import principal_axes
 from paineeg.features.windows import WindowFeature, Windows, safe_log
 
 _SMOOTHING_CYCLES = 20
@@ -57,6 +58,8 @@ def wavelet_coherence(
 
 def pain_index(data: np.ndarray, rate: float) -> float:
     """Mean alpha-band coherence over all pairs of the (channels, samples) in `data`."""
+    if len(data) < 2:
+        raise ValueError("The pain index needs two or more channels.")
     hertz, decimate = (8, 9, 10, 11, 12), max(1, int(rate // 16))
     coefficients = morlet(data, rate, hertz, decimate=decimate)
     means = [
@@ -101,12 +104,14 @@ class ComponentPower(WindowFeature):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         samples = np.hstack(list(np.asarray(Windows.of(X).spread(80), float)))
-        variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(samples)))
-        count = min(self.n_components, int((variances > 1e-7 * variances[-1]).sum()))
+        # FastICA's own whitening divides by zero on rank-deficient data.
+        variances, directions = principal_axes(np.atleast_2d(np.cov(samples)), 1e-7)
+        whitening = (directions / np.sqrt(variances)).T[-self.n_components :]
+        white = whitening @ (samples - samples.mean(axis=1, keepdims=True))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
-            ica = FastICA(count, max_iter=100, random_state=self.random_state).fit(samples.T)
-        self.unmixing_ = ica.components_
+            ica = FastICA(whiten=False, max_iter=100, random_state=self.random_state).fit(white.T)
+        self.unmixing_ = ica.components_ @ whitening
         return self
 
     def __sklearn_is_fitted__(self) -> bool:

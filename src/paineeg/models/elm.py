@@ -18,8 +18,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 
 def gaussian_kernel(squared_distances: np.ndarray, sigma: float) -> np.ndarray:
-    # Products of smaller values underflow, which slows a factorisation many times over.
+    """For training. Products of smaller values would underflow, which slows a factorisation."""
     return np.exp(np.maximum(squared_distances / -(sigma**2), -150))
+
+
+def kernel_outputs(squared_distances: np.ndarray, sigma: float, alpha: np.ndarray) -> np.ndarray:
+    """No floor here: under a narrow kernel, the tiny value of the nearest sample decides."""
+    return np.exp(squared_distances / -(sigma**2)) @ alpha
 
 
 def ridge_path(gram: np.ndarray, targets: np.ndarray, penalties: Sequence[float]) -> np.ndarray:
@@ -112,4 +117,4 @@ class KernelELM(_LeastSquares):
         return self
 
     def _outputs(self, X: np.ndarray) -> np.ndarray:
-        return gaussian_kernel(cdist(X, self.training_, "sqeuclidean"), self.sigma) @ self.alpha_
+        return kernel_outputs(cdist(X, self.training_, "sqeuclidean"), self.sigma, self.alpha_)

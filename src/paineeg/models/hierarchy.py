@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.model_selection import StratifiedKFold, check_cv
+from sklearn.model_selection import check_cv
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import check_is_fitted
@@ -31,6 +31,18 @@ def _restricted(splits: Splits, inside: np.ndarray, side: np.ndarray) -> Splits:
     if not usable:
         raise FitFailed("no inner fold holds both sides of a node")
     return usable
+
+
+def _check_tree(tree: Tree, labels: list[Any]) -> None:
+    unsplit = [set(labels)]
+    for number, (left, right) in enumerate(tree, start=1):
+        group = {*left, *right}
+        if group not in unsplit or not (left and right) or set(left) & set(right):
+            raise ValueError(f"Node {number} of the tree must split one of the groups {unsplit}.")
+        unsplit.remove(group)
+        unsplit += [set(left), set(right)]
+    if whole := [sorted(group) for group in unsplit if len(group) > 1]:
+        raise ValueError(f"The tree needs a node that splits {whole[0]}.")
 
 
 class HierarchicalSVM(ClassifierMixin, BaseEstimator):
@@ -73,12 +85,13 @@ class HierarchicalSVM(ClassifierMixin, BaseEstimator):
             raise ValueError(f"Expected (windows, channels, features), got shape {X.shape}.")
         self.classes_ = np.unique(y)
         labels = self.classes_.tolist()
+        if len(labels) < 2:
+            raise ValueError(f"The tree needs two or more classes, got {labels}.")
         chain = [([label], labels[i + 1 :]) for i, label in enumerate(labels[:-1])]
         self.tree_ = [(list(left), list(right)) for left, right in self.tree or chain]
-        if {*self.tree_[0][0], *self.tree_[0][1]} != set(labels):
-            raise ValueError(f"The tree's root must split the classes {labels}.")
+        _check_tree(self.tree_, labels)
         if splits is None:
-            splits = list(check_cv(self.cv or StratifiedKFold(5)).split(X, y, groups))
+            splits = list(check_cv(self.cv, y, classifier=True).split(X, y, groups))
         self.nodes_ = []
         for number, (left, right) in enumerate(self.tree_, start=1):
             inside = np.isin(y, [*left, *right])
@@ -119,12 +132,14 @@ class HierarchicalSVM(ClassifierMixin, BaseEstimator):
 
     def class_scores(self, X: Any) -> np.ndarray:
         """The smallest margin on the way to each class; only the class reached is positive."""
+        margins = self.margins(X)
         scores = np.full((len(X), len(self.classes_)), np.inf)
-        for (left, right), margin in zip(self.tree_, self.margins(X).T, strict=True):
+        for (left, right), margin in zip(self.tree_, margins.T, strict=True):
             for group, sign in ((left, -1), (right, 1)):
                 members = np.isin(self.classes_, group)
                 scores[:, members] = np.minimum(scores[:, members], sign * margin[:, None])
         return scores
 
     def predict(self, X: Any) -> np.ndarray:
-        return self.classes_[self.class_scores(X).argmax(axis=1)]
+        best = self.class_scores(X).argmax(axis=1)
+        return self.classes_[best]

@@ -140,4 +140,5 @@ class HMMClassifier(ClassifierMixin, BaseEstimator):
         return np.column_stack(scores) / observed.shape[1]
 
     def predict(self, X: Any) -> np.ndarray:
-        return self.classes_[self.class_scores(X).argmax(axis=1)]
+        best = self.class_scores(X).argmax(axis=1)
+        return self.classes_[best]

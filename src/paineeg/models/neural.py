@@ -85,7 +85,7 @@ class _NeuralClassifier(ClassifierMixin, _Neural):
         runtime: Runtime,
         key: str,
     ) -> list[float]:
-        """Held-out balanced accuracy after each of the rising `lengths`, from one training run."""
+        """Held-out balanced accuracy after each of the `lengths`, from one training run."""
         self.classes_, codes = np.unique(y, return_inverse=True)
         learner = self._learner(X, codes)
         learner.held = self._crops(held[0])

@@ -32,9 +32,9 @@ class Trial(NamedTuple):
 
 
 def balanced_accuracy(truth: np.ndarray, predicted: np.ndarray) -> Any:
-    """Mean recall of the whole-numbered classes that occur, for one or many rows of predictions."""
-    counts = np.bincount(truth)
-    return (predicted == truth) @ (1 / (counts[truth] * np.count_nonzero(counts)))
+    """Mean recall of the classes that occur, for one or many rows of predictions."""
+    _, codes, counts = np.unique(truth, return_inverse=True, return_counts=True)
+    return (predicted == truth) @ (1 / (counts[codes] * len(counts)))
 
 
 def ranked(trials: Sequence[Trial]) -> list[Params]:
@@ -59,6 +59,32 @@ def _distribution(values: Any) -> BaseDistribution:
     return CategoricalDistribution(range(len(values)))
 
 
+def _settings(space: Space, point: Params) -> Params:
+    return {
+        key: point[key] if isinstance(values, Mapping) else values[point[key]]
+        for key, values in space.items()
+    }
+
+
+def _propose(
+    distributions: Mapping[str, BaseDistribution], finished: Sequence[Any], budget: int, seed: int
+) -> Params:
+    sampler = optuna.samplers.TPESampler(
+        n_startup_trials=min(10, max(3, budget // 3)), seed=(seed + len(finished)) % 2**32
+    )
+    adviser = optuna.create_study(direction="maximize", sampler=sampler)
+    adviser.add_trials(finished)
+    return adviser.ask(distributions).params
+
+
+def _score(objective: Callable[[Params], float], params: Params) -> float | None:
+    try:
+        score = float(objective(params))
+    except FitFailed:
+        return None
+    return None if math.isnan(score) else score
+
+
 def search(
     space: Space,
     objective: Callable[[Params], float],
@@ -79,37 +105,30 @@ def search(
     )
     if "format" not in study.user_attrs:
         study.set_user_attr("format", FORMAT)
-    finished = study.get_trials(deepcopy=False)
+    finished = list(study.get_trials(deepcopy=False))
+    known = {tuple(trial.params[key] for key in space): trial.value for trial in finished}
     size = math.prod(math.inf if isinstance(v, Mapping) else len(v) for v in space.values())
     if budget is None and size == math.inf:
         raise ValueError("A search over a range needs a budget of trials.")
     exhaustive = budget is None or budget >= size
     grid = list(itertools.product(*(range(len(v)) for v in space.values()))) if exhaustive else []
-    for number in range(len(finished), len(grid) if exhaustive else budget or 0):
+    total = len(grid) if exhaustive else budget or 0
+    for number in range(len(finished), total):
         if exhaustive:
             point = dict(zip(space, grid[number], strict=True))
         else:
-            sampler = optuna.samplers.TPESampler(
-                n_startup_trials=min(10, max(3, (budget or 0) // 3)), seed=(seed + number) % 2**32
-            )
-            adviser = optuna.create_study(direction="maximize", sampler=sampler)
-            adviser.add_trials(finished)
-            point = adviser.ask(distributions).params
-        params = {
-            key: point[key] if isinstance(values, Mapping) else values[point[key]]
-            for key, values in space.items()
-        }
-        try:
-            score, state = float(objective(params)), TrialState.COMPLETE
-        except FitFailed:
-            score, state = None, TrialState.FAIL
+            point = _propose(distributions, finished, total, seed)
+        params, place = _settings(space, point), tuple(point[key] for key in space)
+        # On lists, TPE often proposes a point again.
+        if place not in known:
+            known[place] = _score(objective, params)
         trial = create_trial(
-            state=state,
-            value=score,
+            state=TrialState.FAIL if known[place] is None else TrialState.COMPLETE,
+            value=known[place],
             params=point,
             distributions=distributions,
             user_attrs={"settings": params},
         )
         study.add_trial(trial)
-        finished = [*finished, trial]
-    return [Trial(trial.user_attrs["settings"], trial.value) for trial in finished]
+        finished.append(trial)
+    return [Trial(_settings(space, trial.params), trial.value) for trial in finished]

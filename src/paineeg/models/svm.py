@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.svm import SVC
+from sklearn.utils.validation import check_is_fitted
 
 # With a large C and overlapping classes, libsvm would otherwise run for minutes.
 MAX_ITER = 20_000
@@ -43,7 +44,7 @@ class SVM(ClassifierMixin, BaseEstimator):
             y,
             kernel=self.kernel,
             C=self.C,
-            gamma=self.gamma(X.shape[1]),
+            gamma=self.gamma(np.shape(X)[1]),
             coef0=1,
             class_weight="balanced",
         )
@@ -51,9 +52,11 @@ class SVM(ClassifierMixin, BaseEstimator):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
+        check_is_fitted(self)
         return self.svc_.decision_function(X)
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        check_is_fitted(self)
         return self.svc_.predict(X)
 
 
@@ -64,6 +67,7 @@ class TwoStageSVM(ClassifierMixin, BaseEstimator):
         self.C = C
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        X, y = np.asarray(X), np.asarray(y)
         self.classes_ = np.unique(y)
         above = y != self.classes_[0]
         self.detector_ = SVM(C=self.C).fit(X, above)
@@ -72,9 +76,11 @@ class TwoStageSVM(ClassifierMixin, BaseEstimator):
 
     def class_scores(self, X: np.ndarray) -> np.ndarray:
         """The detector's margin; levels that the grader did not pick score 1 lower."""
+        check_is_fitted(self)
         margin = self.detector_.decision_function(X)[:, None]
         grade = self.grader_.predict(X) if self.grader_ else np.full(len(X), self.classes_[1])
         return np.hstack([-margin, margin - (grade[:, None] != self.classes_[1:])])
 
     def predict(self, X: np.ndarray) -> np.ndarray:
-        return self.classes_[self.class_scores(X).argmax(axis=1)]
+        best = self.class_scores(X).argmax(axis=1)
+        return self.classes_[best]

@@ -1,9 +1,10 @@
 """Scoring many settings on one inner fold, sharing the work that they have in common.
 
 A sweep is built from a classifier, a search space and one fold. Called with a setting, it returns
-the balanced accuracy that refitting the classifier would give. Classes are whole numbers.
+the balanced accuracy that refitting the classifier would give.
 """
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from sklearn import config_context
 from sklearn.base import clone
 
-from paineeg.models.elm import gaussian_kernel, hidden_layer, ridge_path
+from paineeg.models.elm import gaussian_kernel, hidden_layer, kernel_outputs, ridge_path
 from paineeg.models.search import Params, Space, balanced_accuracy
 from paineeg.models.svm import balancing_weights, fit_svc
 
@@ -31,6 +32,12 @@ class Sweep:
         return balanced_accuracy(self.y_held, fitted.predict(self.X_held))
 
     @cached_property
+    def _listed_penalties(self) -> list[float]:
+        """The space's values of C, rising; none if it gives a range."""
+        values = self.space.get("C", [])
+        return [] if isinstance(values, Mapping) else sorted(values)
+
+    @cached_property
     def _products(self) -> np.ndarray:
         """Of the training rows, then the held-out rows, with the training rows."""
         return np.vstack([self.X, self.X_held]) @ self.X.T
@@ -39,7 +46,10 @@ class Sweep:
     def _distances(self) -> np.ndarray:
         rows = np.vstack([self.X, self.X_held])
         norms = np.einsum("ij,ij->i", rows, rows)
-        return np.maximum(norms[:, None] + norms[: len(self.X)] - 2 * rows @ self.X.T, 0)
+        distances = np.maximum(norms[:, None] + norms[: len(self.X)] - 2 * rows @ self.X.T, 0)
+        # Under a narrow kernel, rounding errors here would outweigh every other entry.
+        np.fill_diagonal(distances[: len(self.X)], 0)
+        return distances
 
 
 class _RidgeSweep(Sweep):
@@ -51,14 +61,16 @@ class _RidgeSweep(Sweep):
         raise NotImplementedError
 
     def __call__(self, params: Params) -> float:
-        value, penalties = params[self.other], self.space["C"]
-        if value not in self._known:
+        settings = vars(self.classifier) | params
+        value, c = settings[self.other], settings["C"]
+        if (value, c) not in self._known:
+            penalties = self._listed_penalties if c in self._listed_penalties else [c]
             classes, codes = np.unique(self.y, return_inverse=True)
             outputs = self._outputs(value, np.eye(len(classes))[codes], penalties)
             best = outputs.reshape(len(outputs), len(penalties), -1).argmax(axis=-1)
             scores = balanced_accuracy(self.y_held, classes[best.T])
-            self._known[value] = dict(zip(penalties, scores, strict=True))
-        return self._known[value][params["C"]]
+            self._known |= {(value, p): s for p, s in zip(penalties, scores, strict=True)}
+        return self._known[value, c]
 
 
 class ELMSweep(_RidgeSweep):
@@ -77,8 +89,9 @@ class KernelELMSweep(_RidgeSweep):
     other = "sigma"
 
     def _outputs(self, value: float, targets: np.ndarray, penalties: Any) -> np.ndarray:
-        kernel = gaussian_kernel(self._distances, value)
-        return kernel[len(self.X) :] @ ridge_path(kernel[: len(self.X)], targets, penalties)
+        training, held = np.split(self._distances, [len(self.X)])
+        path = ridge_path(gaussian_kernel(training, value), targets, penalties)
+        return kernel_outputs(held, value, path)
 
 
 class SVMSweep(Sweep):
@@ -89,7 +102,7 @@ class SVMSweep(Sweep):
     def _kernel(self, gamma: float) -> np.ndarray:
         if self._last is None or self._last[0] != gamma:
             if self.classifier.kernel == "rbf":
-                self._last = gamma, gaussian_kernel(self._distances, gamma**-0.5)
+                self._last = gamma, np.exp(-gamma * self._distances)
             elif self.classifier.kernel == "poly":
                 self._last = gamma, (gamma * self._products + 1) ** 3
             else:
@@ -102,26 +115,23 @@ class SVMSweep(Sweep):
 
     def __call__(self, params: Params) -> float:
         settings = type(self.classifier)(**(vars(self.classifier) | params))
-        gamma, count = settings.gamma(self.X.shape[1]), len(self.X)
-        enough, score = self._known.get(gamma, (np.inf, 0.0))
-        if enough <= settings.C:
-            return score
-        kernel = self._kernel(gamma)
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            svc = fit_svc(
-                kernel[:count],
-                self.y,
-                kernel="precomputed",
-                C=settings.C,
-                class_weight=self._weights,
-            )
-            score = balanced_accuracy(self.y_held, svc.predict(kernel[count:]))
-        unbounded = np.abs(svc.dual_coef_).max() < 0.999 * settings.C * min(self._weights.values())
-        # Only a grid climbs through C in order; elsewhere a score would depend on earlier trials.
-        if unbounded and svc.fit_status_ == 0 and self._climbs:
-            self._known[gamma] = settings.C, score
+        gamma = settings.gamma(self.X.shape[1])
+        # Always climbing from the smallest C keeps a score independent of the order of trials.
+        for c in [*(c for c in self._listed_penalties if c < settings.C), settings.C]:
+            if (gamma, c) not in self._known:
+                self._known[gamma, c] = self._fit(gamma, c)
+            score, final = self._known[gamma, c]
+            if final:
+                break
         return score
 
-    @cached_property
-    def _climbs(self) -> bool:
-        return isinstance(self.space.get("C"), list)
+    def _fit(self, gamma: float, c: float) -> tuple[float, bool]:
+        """The score, and whether every larger C has the same solution."""
+        kernel, count = self._kernel(gamma), len(self.X)
+        with config_context(assume_finite=True, skip_parameter_validation=True):
+            svc = fit_svc(
+                kernel[:count], self.y, kernel="precomputed", C=c, class_weight=self._weights
+            )
+            score = balanced_accuracy(self.y_held, svc.predict(kernel[count:]))
+        unbounded = np.abs(svc.dual_coef_).max() < 0.999 * c * min(self._weights.values())
+        return score, unbounded and svc.fit_status_ == 0

@@ -29,12 +29,17 @@ def transform_kernel(weight: torch.Tensor, tile: int) -> torch.Tensor:
     return (_transforms(tile, len(weight))[1] @ weight.flatten(1)).unflatten(1, weight.shape[1:])
 
 
+def directly(x: torch.Tensor, weight: torch.Tensor) -> torch.Tensor:
+    """The same by torch's own convolution, which on a GPU picks its own algorithm."""
+    return functional.conv1d(x.permute(1, 2, 0), weight.permute(2, 1, 0)).permute(2, 0, 1)
+
+
 def correlate(
     x: torch.Tensor, weight: torch.Tensor, tile: int, transformed: torch.Tensor | None = None
 ) -> torch.Tensor:
     """Apply (taps, in, out) weights without padding. `tile` is even and only affects speed."""
     if x.device.type != "cpu":
-        return functional.conv1d(x.permute(1, 2, 0), weight.permute(2, 1, 0)).permute(2, 0, 1)
+        return directly(x, weight)
     time, batch, channels = x.shape
     of_signal, _, back = _transforms(tile, len(weight))
     hop, wanted = len(back), time - len(weight) + 1

@@ -13,7 +13,7 @@ TAPS = 13
 WIDTHS = (25, 50, 100, 200, 400)
 POOLS = (2, 2, 2, 2, 4)
 _TILES = (32, 32, 38, 32, 20)
-_DENSE_TILE = 64
+_DENSE_TILE = 48
 
 
 def _uniform(*shape: int, fan_in: int) -> nn.Parameter:

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -27,8 +28,11 @@ class Crops(nn.Module):
     def __init__(self, windows: Windows, scale: np.ndarray) -> None:
         super().__init__()
         self.length = windows.length
-        self.register_buffer("signal", torch.as_tensor(windows.signal, dtype=torch.float32))
-        self.register_buffer("starts", torch.as_tensor(windows.starts))
+        with warnings.catch_warnings():
+            # A memory-mapped signal is read-only, and nothing here writes to it.
+            warnings.filterwarnings("ignore", "The given NumPy array is not writable")
+            self.register_buffer("signal", torch.as_tensor(windows.signal, dtype=torch.float32))
+        self.register_buffer("starts", torch.as_tensor(windows.starts.astype(np.int64)))
         self.register_buffer("scale", torch.as_tensor(scale, dtype=torch.float32)[..., None])
 
     def forward(self, index: Any) -> torch.Tensor:
@@ -55,7 +59,7 @@ class Learner(lightning.LightningModule):
         super().__init__()
         self.network, self.crops, self.loss = network, crops, loss
         self.batch_size, self.learning_rate, self.seed = batch_size, learning_rate, seed
-        self.register_buffer("targets", torch.as_tensor(targets))
+        self.register_buffer("targets", torch.tensor(targets))
         self._members = [np.flatnonzero(targets == label) for label in np.unique(targets)]
         self.optimizer_state: dict | None = None
 
@@ -67,6 +71,7 @@ class Learner(lightning.LightningModule):
 
     def training_step(self, step: int) -> torch.Tensor:
         index = torch.as_tensor(self.draw(0, step), device=self.targets.device)
+        # The CPU's generator reads only the low 32 bits, so the seed is added there too.
         torch.manual_seed(self.seed * 2**24 + step + self.seed)
         crops = self.crops(index)
         return self.loss(self.network(crops), crops, self.targets[index])
@@ -126,13 +131,16 @@ def trainer_settings(runtime: Runtime) -> dict[str, Any]:
     on_gpu = runtime.device == "cuda"
     precision = "32-true"
     if on_gpu and runtime.mixed_precision:
-        precision = "bf16-mixed" if torch.cuda.is_bf16_supported() else "16-mixed"
+        native = torch.cuda.is_bf16_supported(including_emulation=False)
+        precision = "bf16-mixed" if native else "16-mixed"
     return {
         "accelerator": "cuda" if on_gpu else "cpu",
         "devices": 1,
         "precision": precision,
         # Left to itself, Lightning detects SLURM and requeues jobs; Snakemake owns retries.
         "plugins": [LightningEnvironment()],
+        # In a SLURM job it would still resume from any hpc_ckpt file in this folder.
+        "default_root_dir": os.devnull,
         "barebones": True,
         "max_epochs": 1,
     }
@@ -145,7 +153,9 @@ def train(
     key: str,
     score: Callable[[], float] = lambda: 0.0,
 ) -> list[float]:
-    """Train to the last milestone, from the checkpoint `key` if there is one."""
+    """Train to the last milestone, from the checkpoint `key` if there is one, and score each."""
+    if min(milestones) < 1:
+        raise ValueError(f"A network trains for one step or more, not {min(milestones)}.")
     progress, first = _Progress(milestones, score, runtime, key), 0
     if key in runtime.store:
         state = torch.load(io.BytesIO(runtime.store[key]), map_location="cpu", weights_only=True)
@@ -157,7 +167,7 @@ def train(
         logging.getLogger(name).setLevel(logging.ERROR)
     if first < max(milestones):
         with warnings.catch_warnings(), torch.random.fork_rng(devices=[]):
-            warnings.filterwarnings("ignore", module="pytorch_lightning")
+            warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
             trainer = lightning.Trainer(callbacks=[progress], **trainer_settings(runtime))
             try:
                 trainer.fit(learner, iter(range(first, max(milestones))))
@@ -165,4 +175,5 @@ def train(
                 # Lightning would exit with status 0.
                 raise SystemExit(143) from None
     learner.network.eval()
-    return progress.scores
+    reached = sorted(set(milestones))
+    return [progress.scores[reached.index(milestone)] for milestone in milestones]
