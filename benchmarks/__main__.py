@@ -1,0 +1,61 @@
+"""`python -m benchmarks [NAME ...]` measures the rows on one thread."""
+
+import argparse
+import os
+import pkgutil
+import sys
+from pathlib import Path
+
+# Each row's module, and the speed-up that we aim for.
+ROWS = {
+    "dfb_step": ("dfb", 4),
+    "dfb_time_to_accuracy": ("dfb_accuracy", 10),
+    "dfb_inference": ("dfb", 200),
+    "elm_sweep": ("sweeps", 15),
+    "svm_sweep": ("sweeps", 2),
+    "hierarchy_fit": ("hierarchy", 5),
+    "hmm_fit": ("hmm", None),
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(ROWS)}")
+    parser.add_argument("--output", type=Path, default=Path("results/bench.tsv"))
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.names if name not in ROWS]:
+        parser.error(f"no row is named {unknown[0]!r}; choose from {', '.join(ROWS)}")
+    # NumPy and torch read these when they are first imported.
+    for library in ("OMP", "MKL", "OPENBLAS"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    from benchmarks.measure import Disagreement, Skipped
+    from paineeg.io.atomic import write_text
+
+    table, status = "name\tours\tbaseline\tspeedup\n", 0
+    for name in dict.fromkeys(arguments.names or ROWS):
+        module, target = ROWS[name]
+        print(name, flush=True)
+        try:
+            ours, baseline, note = pkgutil.resolve_name(f"benchmarks.{module}:{name}")()
+        except Skipped as reason:
+            print(f"  skipped: {reason}")
+            continue
+        except Disagreement as error:
+            print(f"  FAILED: {error}")
+            status = 1
+            continue
+        speedup = baseline / ours
+        verdict = (
+            f" (target {target}x: {'met' if speedup >= target else 'missed'})" if target else ""
+        )
+        print(f"  ours {ours:.3f} s, baseline {baseline:.3f} s, {speedup:.1f}x{verdict}")
+        if note:
+            print(f"  {note}")
+        table += f"{name}\t{ours:.4f}\t{baseline:.4f}\t{speedup:.2f}\n"
+    write_text(arguments.output, table)
+    print(f"Wrote {arguments.output}")
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
