@@ -1,0 +1,34 @@
+import pytest
+import torch
+from hypothesis import given
+from hypothesis import strategies as st
+from torch.testing import assert_close
+
+from paineeg.models.networks import convolution
+
+
+def by_definition(x, weight):
+    return torch.einsum("tbik,kio->tbo", x.unfold(0, len(weight), 1), weight)
+
+
+@pytest.mark.parametrize("tiled", [True, False])
+@given(taps=st.integers(1, 13), wanted=st.integers(1, 70), tile=st.sampled_from([14, 20, 38, 64]))
+def test_outputs_and_gradients_follow_the_definition(tiled, taps, wanted, tile):
+    torch.manual_seed(0)
+    x = torch.randn(wanted + taps - 1, 2, 3, requires_grad=True)
+    weight, upstream = torch.randn(taps, 3, 4, requires_grad=True), torch.randn(wanted, 2, 4)
+    found = convolution.correlate(x, weight, tile) if tiled else convolution.directly(x, weight)
+    both = [
+        (y, *torch.autograd.grad(y, (x, weight), upstream))
+        for y in (found, by_definition(x, weight))
+    ]
+    assert_close(*both, atol=1e-4, rtol=1e-4)
+
+
+def test_training_can_follow_a_first_use_in_inference_mode():
+    convolution._transforms.cache_clear()
+    x, weight = torch.ones(20, 1, 1), torch.ones(3, 1, 1, requires_grad=True)
+    with torch.inference_mode():
+        convolution.correlate(x, weight, 8)
+    convolution.correlate(x, weight, 8).sum().backward()
+    assert_close(weight.grad, torch.full((3, 1, 1), 18.0))
