@@ -70,14 +70,15 @@ def elm_sweep() -> Timing:
     steps = make_pipeline(ECSP(precomputed=True), StandardScaler())
     method = Method(KernelELM(), Covariances(), steps, SPACE, sweep=KernelELMSweep)
     (ours, found), (baseline, expected) = best_of(
-        1, partial(_scores, method, *data), partial(_plain_elm, *data)
+        2, partial(_scores, method, *data), partial(_plain_elm, *data)
     )
     worst = require_close("the settings' accuracies", found, expected, 0.01)
-    return Timing(ours, baseline, f"accuracies equal to {worst:.0e}, the best {found.max():.3f}")
+    return Timing(ours, baseline, f"accuracies differ by at most {worst:.4f}")
 
 
 def svm_sweep() -> Timing:
     X, y, splits = _subject()
+    # Fitted on all windows, so these accuracies serve only to compare the two sides.
     features = make_pipeline(ECSP(), StandardScaler()).fit_transform(X, y)
 
     shared = partial(_scores, Method(SVM(), space=SPACE, sweep=SVMSweep), features, y, splits)
@@ -90,4 +91,4 @@ def svm_sweep() -> Timing:
 
     (ours, found), (baseline, expected) = best_of(1, shared, plain)
     worst = require_close("the settings' accuracies", found, expected, 0.01)
-    return Timing(ours, baseline, f"accuracies equal to {worst:.0e}, the best {found.max():.3f}")
+    return Timing(ours, baseline, f"accuracies differ by at most {worst:.4f}")

@@ -35,11 +35,12 @@ def ridge_path(gram: np.ndarray, targets: np.ndarray, penalties: Sequence[float]
     size = len(gram)
     if size < 3:
         return np.hstack([linalg.solve(gram + np.eye(size) / c, targets) for c in penalties])
-    packed, diagonal, beside, tau, _ = lapack.dsytrd(gram.T, lower=1, lwork=32 * size)
+    # The workspaces set LAPACK's block sizes; small blocks are faster on a few hundred rows.
+    packed, diagonal, beside, tau, _ = lapack.dsytrd(gram.T, lower=1, lwork=16 * size)
     reflectors = np.asfortranarray(packed[1:, :-1])
 
     def rotate(values: np.ndarray, how: str) -> np.ndarray:
-        rest = lapack.dormqr("L", how, reflectors, tau, values[1:], 64 * values.shape[1] + 4160)[0]
+        rest = lapack.dormqr("L", how, reflectors, tau, values[1:], 8 * values.shape[1] + 4160)[0]
         return np.vstack([values[:1], rest])
 
     rotated = rotate(targets, "T")
