@@ -1,5 +1,6 @@
 """`paineeg check`."""
 
+import re
 from argparse import Namespace
 from collections import Counter
 from pathlib import Path
@@ -40,6 +41,20 @@ def _print_amounts(study: StudyPlan, found: dict[str, Prepared]) -> None:
     print_table([["subject", *classes], *rows])
 
 
+def _reading_notes(found: dict[str, Prepared]) -> list[str]:
+    """Many notes that differ only in numbers and file names become one line."""
+    alike: dict[str, dict[str, None]] = {}
+    for prepared in found.values():
+        for note in prepared.notes:
+            if not note.startswith(("Resampled ", "Kept ")):
+                kind = re.sub(r"\S*\d\S*", "", note) if not note.startswith("Skipped") else note
+                alike.setdefault(kind, {})[f"Subject {prepared.subject}: {note}"] = None
+    lines = []
+    for first, *others in alike.values():
+        lines += [f"{first} (and {len(others)} like it)"] if len(others) > 2 else [first, *others]
+    return lines
+
+
 def check(arguments: Namespace) -> int:
     problems: list[str] = []
     plan = plan_of(arguments, problems)
@@ -56,14 +71,7 @@ def check(arguments: Namespace) -> int:
             _print_amounts(study, found)
         review = review_plan(plan, lambda path: found[Path(path).as_posix()])
         problems += review.problems
-        notes = (
-            f"Subject {each.subject}: {note}" for each in found.values() for note in each.notes
-        )
-        routine = (": Resampled ", ": Kept ")
-        warnings = [
-            *review.warnings,
-            *(n for n in dict.fromkeys(notes) if not any(r in n for r in routine)),
-        ]
+        warnings = [*review.warnings, *_reading_notes(found)]
         if not arguments.clean:
             print("\nThese amounts are before cleaning, which rejects some signal (see --clean).")
     for title, lines in (("Warnings", warnings), ("Problems", problems)):

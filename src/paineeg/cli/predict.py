@@ -16,7 +16,9 @@ def predict(arguments: Namespace) -> None:
     if arguments.step is not None and not 0 < arguments.step < 1e6:
         raise InputError("--step must be a positive number of seconds.")
     model = load_model(arguments.model, arguments.trust)
-    changes = {"reading": {"cnt_width": arguments.cnt_width, "unit_scale": arguments.unit_scale}}
+    changes: dict = {
+        "reading": {"cnt_width": arguments.cnt_width, "unit_scale": arguments.unit_scale}
+    }
     changes |= {"line_frequency": arguments.line_frequency} if arguments.line_frequency else {}
     chosen = arguments.events, arguments.select, arguments.step
     try:
@@ -39,4 +41,6 @@ def predict(arguments: Namespace) -> None:
             f"{kind} {each['balanced_accuracy']:.2f}" for kind, each in scores.items()
         )
         print(f"The model's balanced accuracy under {protocol}: {shown}.")
+    for note in description["notes"]:
+        print(f"Of its tests: {note}")
     print(f"Wrote {', '.join(map(str, written))}\n{caution(description)}")

@@ -45,7 +45,7 @@ def class_names(prepared: Prepared, task: Task) -> list[str | None]:
 
     def name_of(span: Span) -> str | None:
         if span.rating is not None and middle is not None:
-            is_high = span.rating > middle or (span.rating == middle and not ties_rise)
+            is_high = span.rating > middle or (span.rating == middle and ties_rise)
             return names[-1] if is_high else names[0]
         if span.rating is not None:
             return rating_class(span.rating, task)

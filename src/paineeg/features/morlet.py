@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations_with_replacement
 from typing import Any, Self
 
@@ -36,6 +37,21 @@ def morlet(
         verbose="error",
     )
     return coefficients.reshape(*data.shape[:-1], *coefficients.shape[-2:])
+
+
+@cache
+def _impulse_responses(length: int, *settings: Any) -> np.ndarray:
+    return np.ascontiguousarray(morlet(np.eye(length), *settings))
+
+
+def _morlet_of_windows(
+    windows: np.ndarray, rate: float, hertz: Sequence[float], cycles: float, decimate: int
+) -> np.ndarray:
+    """`morlet` as one matrix product, since MNE loops over the many short rows in Python."""
+    length = windows.shape[-1]
+    responses = _impulse_responses(length, rate, tuple(hertz), cycles, decimate)
+    product = windows.reshape(-1, length) @ responses.reshape(length, -1).view(float)
+    return product.view(complex).reshape(*windows.shape[:-1], *responses.shape[1:])
 
 
 def _smooth(values: np.ndarray, rate: float, hertz: float) -> np.ndarray:
@@ -80,7 +96,7 @@ class BetaBispectrum(WindowFeature):
     def compute(self, windows: np.ndarray) -> np.ndarray:
         pairs = list(combinations_with_replacement((14, 21, 28), 2))
         hertz = sorted({f for a, b in pairs for f in (a, b, a + b)})
-        coefficients = morlet(windows, self.rate, hertz, decimate=4)
+        coefficients = _morlet_of_windows(windows, self.rate, hertz, 7, 4)
         at = dict(zip(hertz, np.moveaxis(coefficients, -2, 0), strict=True))
         bispectra, bicoherences = [], []
         for a, b in pairs:
@@ -119,5 +135,5 @@ class ComponentPower(WindowFeature):
 
     def compute(self, windows: np.ndarray) -> np.ndarray:
         centres = [(low + high) / 2 for low, high in BANDS.values()]
-        coefficients = morlet(self.unmixing_ @ windows, self.rate, centres, cycles=4, decimate=2)
+        coefficients = _morlet_of_windows(self.unmixing_ @ windows, self.rate, centres, 4, 2)
         return safe_log((np.abs(coefficients) ** 2).mean(axis=-1)).reshape(len(windows), -1)

@@ -59,7 +59,8 @@ def _distinct_folds(study: StudyPlan, subject: str | None) -> list[Fold]:
 
 
 def _review_folds(plan: Plan, data: StudyData, review: Review) -> None:
-    study, short, usable = data.study, {}, None
+    study, usable = data.study, None
+    short: dict[str, Unusable] = {}
     for subject in [*study.subjects, None]:
         for fold in _distinct_folds(study, subject):
             pool, left_out = data.pool(fold)
@@ -70,9 +71,9 @@ def _review_folds(plan: Plan, data: StudyData, review: Review) -> None:
                 if pool is not None and (subject or set(study.tested(fold)) - set(left_out)):
                     data.split(pool, fold)
                     usable = pool
-            except Unusable as reason:
+            except Unusable as fault:
                 notes = review.problems if study.protocols == ["subject"] else review.warnings
-                notes.append(f"Under the subject protocol, the cohort of {study.name} {reason}.")
+                notes.append(f"Under the subject protocol, the cohort of {study.name} {fault}.")
     stops = plan.config.on_too_little_signal == "stop"
     for subject, reason in short.items():
         files = ", ".join(entry.path for entry in study.entries[subject])

@@ -17,6 +17,7 @@ from paineeg.methods.base import Workbench
 from paineeg.models.runtime import Runtime
 from paineeg.naming import derive_seed
 from paineeg.planning.plan import ModelPlan, Plan
+from paineeg.reporting.caveats import caveats
 from paineeg.reporting.origin import data_note
 from paineeg.reporting.results import Results
 from paineeg.storage.models import Model, save_model
@@ -34,7 +35,7 @@ def _held_out_scores(planned: ModelPlan) -> dict[str, Any]:
         if len(frame := results.by_subject(variant, protocol, control)):
             means = frame[["accuracy", "balanced_accuracy", "chance"]].mean().to_dict()
             scores.setdefault(protocol, {})["sham" if control == "sham" else "held_out"] = means
-    return scores
+    return {"scores": scores, "notes": caveats(results)}
 
 
 def run(plan: Plan, name: str, gpus: str = "0") -> None:
@@ -85,7 +86,7 @@ def run(plan: Plan, name: str, gpus: str = "0") -> None:
         ),
         "view": variant.view._asdict(),
         "settings": trained.facts["settings"],
-        "scores": _held_out_scores(planned),
+        **_held_out_scores(planned),
     }
     extractor = build_method(variant, pool, trained.classes, bench.seed).extractor
     save_model(Path(plan.paths.model(name)), Model(description, extractor, trained.fitted))

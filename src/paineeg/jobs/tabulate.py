@@ -32,8 +32,8 @@ def _common_outputs(results: Results) -> Iterator[Table | Plot]:
         {"protocol": protocol, **summaries.names(each), "true": name}
         | {f"predicted_{k}": int(n) for k, n in zip(results.classes(each), counts, strict=True)}
         for protocol, each in summaries.runs(results, variants)
-        for total in [sum(results.confusions(results.outcomes(each, protocol)).values())]
-        for name, counts in zip(results.classes(each), total, strict=True)  # type: ignore[call-overload]
+        for total in [results.total_confusion(each, protocol)]
+        for name, counts in zip(results.classes(each), total, strict=True)
     ]
     yield Table("confusion", "Confusion matrices", cells, "Test windows, over all subjects.")
     yield Table("left_out", "Subjects and folds without scores", omissions(results), "")

@@ -44,4 +44,7 @@ def hmm(
     from paineeg.models.hmm import HMMClassifier  # SVM jobs do without hmmlearn
 
     extractor, _ = _extractor(shape, features, wavelet)
-    return Method(HMMClassifier(kind, random_state=seed), extractor, space=space, budget=trials)
+    classifier = HMMClassifier(kind, random_state=seed)
+    if all(len(values) == 1 for values in space.values()):
+        return Method(classifier.set_params(**{k: list(v)[0] for k, v in space.items()}), extractor)
+    return Method(classifier, extractor, space=space, budget=trials)

@@ -19,7 +19,7 @@ from paineeg.models.search import balanced_accuracy
 from paineeg.naming import import_object
 
 # Crops this close together are cheaper to score in one dilated pass than one by one.
-_DENSE_SPACING = 16
+_DENSE_SPACING = 64
 _DENSE_SAMPLES = 6000
 
 

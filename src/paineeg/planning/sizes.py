@@ -31,7 +31,7 @@ def _sketch(study: StudyPlan, subject: str) -> Prepared:
         study.recipe.trials,
     )
     channels = settings.laser_channels if trials else settings.channels
-    rest, period, count = settings.rest, settings.period, 40
+    rest, period, count = settings.rest, settings.period, 40.0
     if study.config.recordings is not None:
         seconds = recorded_bytes(study, subject) / _ASSUMED_BYTES_PER_SECOND
         channels, rest, period, count = _ASSUMED_CHANNELS, seconds / 2, seconds / 18, seconds // 8

@@ -75,6 +75,9 @@ class StudyPlan:
             )
             self.protocols = others or self.protocols
         self.held_out = group_subjects(self.subjects, self.scheme.subject_folds, config.seed)
+        # Tuning needs two training subjects.
+        if len(self.subjects) - len(self.held_out[0]) < 2:
+            self.held_out = group_subjects(self.subjects, None, config.seed)
         self._jobs: dict[str | None, dict[str, Job]] = {}
 
     @cached_property

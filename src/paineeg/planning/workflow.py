@@ -54,7 +54,7 @@ class Rules:
     def recordings(self, wildcards: Any) -> list[str]:
         study, subject = self._preparing(wildcards)
         table = self.plan.events.rating_table
-        files = [table and table.path]
+        files = [table.path if table else None]
         for entry in study.entries[subject]:
             sidecars = [] if self.plan.simulated else companions(Path(entry.path))
             files += [entry.path, entry.events, entry.channels, *map(str, sidecars)]

@@ -31,7 +31,7 @@ def _plot(prediction: Prediction, description: dict[str, Any]) -> Any:
     figure, axes = new_figure(2, 1, (8, 4), sharex=True, height_ratios=[3, 1])
     top, bottom = axes[:, 0]
     # A line must not bridge a span that has no prediction.
-    gaps = (
+    gaps: Any = (
         np.flatnonzero(np.diff(times) > 1.5 * np.median(np.diff(times))) + 1
         if len(times) > 1
         else []

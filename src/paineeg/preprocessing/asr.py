@@ -10,6 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
+from paineeg.lean_imports import without_torch
+
 LEAST_SECONDS = 10
 _CALIBRATION_SECONDS = 60
 _WINDOW_SECONDS = 0.5
@@ -32,8 +34,9 @@ def reconstruct(
 ) -> tuple[list[np.ndarray], float]:
     """Calibrate on `clean`, and return the repaired signals and the share of time changed."""
     # Slow to import, and most recipes do without it.
-    from meegkit.asr import ASR, asr_calibrate, asr_process
-    from meegkit.utils.asr import yulewalk_filter
+    with without_torch():
+        from meegkit.asr import ASR, asr_calibrate, asr_process
+        from meegkit.utils.asr import yulewalk_filter
 
     half = round(_WINDOW_SECONDS * rate / 2)
     with warnings.catch_warnings():

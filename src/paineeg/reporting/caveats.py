@@ -60,7 +60,7 @@ def caveats(results: Results) -> list[str]:
             f"Rest is shorter than the real design, so the sham was scaled down (to {scale:.0%} at "
             "the least), and may show less drift than the real classes do."
         )
-    held = [set(prepared.channels) for prepared in results.prepared.values()]
-    if across and (dropped := set.union(*held) - set.intersection(*held)):
+    held = [set(prepared.channels) for prepared in results.prepared.values()] if across else []
+    if held and (dropped := set.union(*held) - set.intersection(*held)):
         notes.append(f"Cross-subject folds drop {_listed(dropped)}, which some subjects lack.")
     return notes

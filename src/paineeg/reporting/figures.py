@@ -69,7 +69,9 @@ def grouped_scores(
 ) -> None:
     """Each series names a (variant, protocol, control) for each tick."""
     frames = {n: [run and results.by_subject(*run) for run in runs] for n, runs in series.items()}
-    values = {n: [[] if f is None else 100 * f[metric] for f in each] for n, each in frames.items()}
+    values: dict = {
+        n: [[] if f is None else 100 * f[metric] for f in each] for n, each in frames.items()
+    }
     draw_points(axes, ticks, values)
     baseline = "chance" if metric == "balanced_accuracy" else "majority_accuracy"
     levels = [
@@ -130,9 +132,7 @@ def confusion_plot(results: Results, variant: Variant) -> Plot:
         return Plot("confusion", title, None)
     figure, axes = new_figure(1, len(protocols), (7, 2.9), sharey=True)
     for protocol, panel in zip(protocols, axes[0], strict=True):
-        total = np.sum(
-            list(results.confusions(results.outcomes(variant, protocol)).values()), axis=0
-        )
+        total = results.total_confusion(variant, protocol)
         shares = 100 * total / np.maximum(total.sum(axis=1, keepdims=True), 1)
         panel.imshow(shares, cmap="Blues", vmin=0, vmax=100)
         for (row, column), share in np.ndenumerate(shares):

@@ -61,7 +61,7 @@ class Results:
                 continue
             path = self.study.paths.predictions(self.study.name, fold_name(fold))
             table, facts = read_fold(path) if path.exists() else (None, {})
-            if facts.get("fingerprint") != expected:
+            if table is None or facts["fingerprint"] != expected:
                 receipt_path.unlink()
                 raise InputError(f"{path} is missing or outdated. Run the same command again.")
             columns = (table[name].to_pylist() for name in ("subject", "true", "predicted"))
@@ -103,6 +103,9 @@ class Results:
             for (subject, true, predicted), count in outcome.counts.items():
                 matrices[subject][classes.index(true), classes.index(predicted)] += count
         return dict(matrices)
+
+    def total_confusion(self, variant: Variant, protocol: str) -> np.ndarray:
+        return np.sum(list(self.confusions(self.outcomes(variant, protocol)).values()), axis=0)
 
     def _rows(self, outcome: Outcome) -> Iterator[dict[str, Any]]:
         (variant, protocol, control, _, number), facts = outcome.fold, outcome.facts

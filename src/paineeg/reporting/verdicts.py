@@ -91,7 +91,13 @@ def judge(verdict: Verdict, tests: Tests, continuous: bool) -> None:
         sentence = "No fold could be scored"
     if len(strict) == 2 and verdict.finding != "untested":
         carries = _holds(tests, "subject", "real > chance")
-        sentence += f"; on new subjects it is {'' if carries else 'not reliably '}above chance"
+        if carries and verdict.finding != "effect" and _holds(tests, "subject", "real > sham"):
+            verdict.finding = "effect"
+            sentence = (
+                "An effect on new subjects, above chance and the sham; purged is inconclusive"
+            )
+        else:
+            sentence += f"; new subjects are {'' if carries else 'not '}shown above chance"
     verdict.sentence = f"{sentence}."
     verdict.warnings += ["drift"] * drifts
     verdict.warnings += ["overlap"] * (continuous and _holds(tests, "shuffled", "sham > chance"))

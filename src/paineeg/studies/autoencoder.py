@@ -36,11 +36,12 @@ def encoder(config: Config, kind: str, size: int, task: Task) -> Variant:
 def _variant(config: Config, kind: str, features: str, size: int, task: Task) -> Variant:
     if features == "ae":
         return encoder(config, kind, size, task)
+    options: dict = {"kind": kind}
     if features == "n2":
-        options = {"kind": kind, "window": config.autoencoder.n2_window}
+        options["window"] = config.autoencoder.n2_window
         name, builder, cost = "n2", f"{_EVOKED}:n2", Cost(0.03)
     else:
-        options = {"kind": kind, "features": features, "size": size}
+        options |= {"features": features, "size": size}
         name, builder = f"{features}-{size}", f"{_EVOKED}:embedded"
         cost = Cost(0.5 if features == "pca" else 1.0, 1.4, 0.7)
     tags = {"features": features, "size": size}

@@ -68,7 +68,8 @@ def _extra(extra: Extra, task: Task) -> Variant:
 def variants(setting: Setting) -> Iterator[Variant]:
     own = setting.config.benchmark
     task = setting.task(own.window, own.stride, seconds_per_class=own.seconds_per_class)
-    chosen = {name: each for name, each in _built_in(setting, task).items() if name in own.methods}
+    built_in = _built_in(setting, task)
+    chosen: dict[str, Variant] = {name: built_in[name] for name in own.methods}
     chosen |= {extra.name: _extra(extra, task) for extra in own.extra}
     for name, variant in chosen.items():
         yield replace(variant, method=name, headline=True, all_windows=False)

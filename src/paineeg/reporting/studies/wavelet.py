@@ -19,7 +19,7 @@ from paineeg.reporting.tables import Table
 # Coherence is biased upwards in short signals, so every state gives the same length.
 _MOST_SECONDS = 20
 _LEAST_SECONDS = 3
-_HERTZ = np.arange(2, 31)
+_HERTZ = range(2, 31)
 _SURROGATES = 19
 
 

@@ -1,0 +1,97 @@
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from support import ROOT, config_file, prepared_plan, small
+
+import paineeg as api
+from paineeg.cli import main
+from paineeg.cli.workflow import snakemake_command
+
+
+def test_help_imports_no_library():
+    command = [sys.executable, "-X", "importtime", "-m", "paineeg", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "predict" in done.stdout
+    assert not re.search(r"\| +(numpy|pydantic|snakemake|yaml)$", done.stderr, re.MULTILINE)
+
+
+def test_inspect(sheet, capsys):
+    assert main(["inspect", str(sheet.with_name("sub-01_eeg.fif")), "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["sampling_rate"], len(facts["channels"]), facts["n_samples"]) == (500, 8, 90_000)
+    assert main(["inspect", str(sheet)]) == 1
+    assert str(sheet) in capsys.readouterr().err
+
+
+def test_check_lists_every_problem_and_the_amounts(sheet, tmp_path, capsys):
+    (tmp_path / "bad.tsv").write_text("onset\tduration\trating\n0\t9\t12\n10\t9\t2ß\n")
+    (tmp_path / "short.tsv").write_text("onset\tduration\trating\n0\t40\t0\n50\t1\t5\n")
+    rows = [
+        f"{n}\t{sheet.parent}/sub-0{n}_eeg.fif\t{e}"
+        for n, e in ((1, "bad.tsv"), (2, "short.tsv"), (4, ""))
+    ]
+    (tmp_path / "sheet.tsv").write_text("\n".join(["subject\tpath\tevents", *rows]))
+    assert main(["check", *config_file(tmp_path, small(tmp_path, tmp_path / "sheet.tsv"))]) == 1
+    output = capsys.readouterr().out
+    for problem in (
+        "sub-04_eeg.fif' does not exist",
+        "12 is off the scale",
+        "'2ß' is not",
+        "Too little",
+    ):
+        assert problem in output
+    assert re.search(r"^2 +40 +1$", output, re.MULTILINE)
+    assert main(["check", *config_file(tmp_path, small(tmp_path, sheet))]) == 0
+
+
+def test_status_tells_a_killed_job_from_a_pending_one(sheet, tmp_path, capsys):
+    plan = prepared_plan(settings := small(tmp_path, sheet))
+    log = plan.paths.log(plan.studies["elm"].jobs[0].name)
+    killed = "import os, pathlib, sys; from paineeg.jobs.logs import logged\n"
+    killed += "with logged(pathlib.Path(sys.argv[1]), None): os.kill(os.getpid(), 9)"
+    subprocess.run([sys.executable, "-c", killed, log], check=False)
+    assert main(["status", *config_file(tmp_path, settings)]) == 0
+    output = capsys.readouterr().out
+    assert re.search(r"elm +0 +4 +2", output) and log in output
+
+
+def test_plan_counts_the_papers_jobs(capsys):
+    assert main(["plan", "--configfile", "config/paper.yaml", "--config", "studies=dfb"]) == 0
+    output = capsys.readouterr().out
+    assert re.search(r"^dfb +\d+ +\d+ +16640 ", output, re.MULTILINE) and "assumption" in output
+
+
+def test_run_finds_packaged_files_but_prefers_the_users(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    given = ["--profile=slurm", "--configfile", "config/erp.yaml", "--config", "name=slurm"]
+    expected = [f"--profile={ROOT}/profiles/slurm", "--configfile", f"{ROOT}/config/erp.yaml"]
+    assert snakemake_command(given)[-5:] == [*expected, "--config", "name=slurm"]
+    assert main(["templates"]) == 0
+    assert snakemake_command(given)[-5:-2] == ["--profile=profiles/slurm", *given[1:3]]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        lambda: [api.FilterBank(500, ["beta"]), api.ECSP(), StandardScaler(), api.ELM()],
+        lambda: [api.FilterBank(500, ["beta", (30, 45)]), api.DFBConvNet(steps=12, batch_size=8)],
+        lambda: [api.AlphaFeatures(500), api.HierarchicalSVM(n_trials=2)],
+        lambda: [api.DWTStatistics(), api.HMMClassifier(n_symbols=8)],
+        lambda: [api.DWTStatistics(), api.Flatten(), StandardScaler(), api.KernelELM()],
+        lambda: [api.Autoencoder(8, steps=30), StandardScaler(), api.KernelELM()],
+    ],
+)
+def test_the_api_works_in_plain_scikit_learn(steps):
+    y = np.tile(["pain", "rest"], 24)
+    X = 1e-5 * np.random.default_rng(0).standard_normal((48, 4, 500))
+    X[y == "pain", 0] += 1e-4 * np.sin(np.arange(500) / 4) + 3e-5 * np.sin(np.arange(500) / 40)
+    subjects = np.repeat(["a", "b"], 24)
+    scores = cross_val_score(make_pipeline(*steps()), X, y, groups=subjects, cv=api.SubjectKFold())
+    assert scores.mean() > 0.8

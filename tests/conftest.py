@@ -1,0 +1,29 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# As in the workflow's jobs, so that results computed here and there are equal to the bit.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def test_data():
+    folder = os.environ.get("PAINEEG_TEST_DATA")
+    if not folder:
+        pytest.skip("set PAINEEG_TEST_DATA to the folder of public recordings")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def sheet(tmp_path_factory):
+    """Three small simulated cold pressor subjects."""
+    from paineeg.config.data import Simulation
+    from paineeg.simulation.cohorts import write_cohort
+
+    small = Simulation(channels=8, rest=60, period=10)
+    return write_cohort(tmp_path_factory.mktemp("cohort"), "cold", 3, small)

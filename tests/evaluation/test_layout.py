@@ -1,0 +1,102 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import signal as scipy_signal
+from support import noise_subject
+
+from paineeg.evaluation.layout import lay_out, view_windows
+from paineeg.evaluation.segments import Unusable, choose_segments, class_names, rating_screen
+from paineeg.evaluation.specs import Task, View
+from paineeg.preprocessing.prepared import Piece, Prepared, Span
+
+SCALE = (("none", 0), ("moderate", 5), ("severe", 10))
+
+
+def cold_pressor(ratings=(2, 3, 5, 6, 8, 9), rest=300):
+    """At 500 Hz: rest, then 20 s for each rating, 3 s apart."""
+    spans = [Span(0, 0, 500 * rest, rating=0)]
+    for index, rating in enumerate(ratings):
+        start = 500 * (rest + 3 + 23 * index)
+        spans.append(Span(0, start, start + 10_000, rating=rating))
+    pieces = [Piece(0, 0, spans[-1].stop, 0, 0)]
+    timed = [(span.start / 500, span.rating) for span in spans]
+    return Prepared("a", 500, ["Cz"], pieces=pieces, spans=spans, ratings=timed)
+
+
+def test_crops_never_cross_a_join():
+    layout = lay_out(cold_pressor(), Task(SCALE, 1, 1 / 500, seconds_per_class=60))
+    assert np.bincount(layout.codes(["none", "moderate", "severe"])).tolist() == [
+        29501,
+        28503,
+        28503,
+    ]
+
+
+def test_every_rating_has_a_class():
+    names = class_names(cold_pressor([0.5, 5, 5.01, 10]), Task(SCALE, 1, 1))
+    assert names == ["none", "moderate", "moderate", "severe", "severe"]
+
+
+@pytest.mark.parametrize("ratings", [(1, 2, 3, 9, 9), (0, 0, 0, 3, 3), (2, 5, 5, 5, 5)])
+def test_a_median_split_leaves_two_classes(ratings):
+    task = Task((("low", 4), ("high", 10)), None, None, median_split=True)
+    counts = Counter(class_names(cold_pressor(ratings), task))
+    assert min(counts["low"], counts["high"]) >= 2
+
+
+def test_groups_merge_classes_and_rest_is_trimmed_to_the_others():
+    task = Task(SCALE, 1, 1, groups=(("none",), ("moderate", "severe")), trim_first=True)
+    seconds = Counter()
+    for segment in choose_segments(cold_pressor(), task):
+        seconds[segment.name] += segment.size / 500
+    assert seconds == {"none": 120, "moderate+severe": 120}
+
+
+def test_the_rating_screen():
+    task = Task(SCALE, 1, 1)
+    assert rating_screen(cold_pressor([3, 5, 6, 8]), task) == []
+    assert rating_screen(cold_pressor([2, 3, 8]), task) == [
+        "fewer than two severe ratings",
+        "neighbouring ratings differ by more than 2",
+    ]
+    with pytest.raises(Unusable, match="rating screen"):
+        choose_segments(cold_pressor([2, 3, 8]), task._replace(screen=True))
+
+
+def test_the_sham_has_the_real_order_lengths_and_spacing_and_lies_in_rest():
+    task = Task(SCALE, 1, 0.5, seconds_per_class=60)
+    real, sham = (lay_out(cold_pressor(), task, control) for control in ("none", "sham"))
+    assert sham.sham_scale == 1
+    assert [each.name for each in sham.segments] == [each.name for each in real.segments]
+    np.testing.assert_allclose(np.diff(sham.time), np.diff(real.time))
+    assert sham.time.max() + 1 <= 300
+
+
+def test_a_short_rest_scales_the_sham():
+    sham = lay_out(cold_pressor(rest=46), Task(SCALE, 1, 0.5), "sham")
+    assert sham.sham_scale == 46 / 184
+    assert [each.size for each in sham.segments] == [5750, *[2500] * 6]
+
+
+def test_a_sham_needs_rest():
+    with pytest.raises(Unusable, match="rest_label"):
+        lay_out(noise_subject()[0], Task(SCALE, 1, 1), "sham")
+
+
+def test_a_sham_of_trials_permutes_the_labels():
+    prepared, task = noise_subject(trials=True)[0], Task(SCALE, None, None)
+    real, sham = (lay_out(prepared, task, c).codes(["c0", "c1"]) for c in ("none", "sham"))
+    assert sorted(real) == sorted(sham)
+    assert 0.25 < np.mean(real == sham) < 0.75
+
+
+@pytest.mark.parametrize("rate", [500, 125])
+def test_a_view_is_the_whole_signal_filtered_and_then_cut(rate):
+    prepared, signal = noise_subject()
+    layout = lay_out(prepared, Task(SCALE, 1, 0.4, seconds_per_class=8))
+    windows = np.asarray(view_windows(layout, signal, View(((8, 13),), rate), ["E2", "E0"]))
+    sections = scipy_signal.butter(6, (8, 13), "bandpass", fs=500, output="sos")
+    whole = scipy_signal.sosfiltfilt(sections, signal[[2, 0]])[:, :: 500 // rate]
+    expected = [whole[:, round(t * rate) : round(t * rate) + rate] for t in layout.time]
+    np.testing.assert_allclose(windows, expected, atol=0.03)

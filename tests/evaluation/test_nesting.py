@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy.spatial import KDTree
+from support import noise_subject
+
+from paineeg.evaluation.layout import lay_out
+from paineeg.evaluation.nesting import Pool, inner_splits, outer_split
+from paineeg.evaluation.segments import Unusable
+from paineeg.evaluation.specs import Scheme, Task, group_subjects
+from paineeg.preprocessing.prepared import Piece, Prepared, Span
+
+RATE = 50
+
+
+def task(window=1.0, stride=0.1):
+    return Task((), window, stride)
+
+
+def nested(pool, protocol, scheme):
+    """Every outer and inner split, as rows of the pool."""
+    groups = group_subjects(pool.subjects, scheme.subject_folds, 0)
+    for number in range(1, 1 + (len(groups) if protocol == "subject" else scheme.outer_folds)):
+        held = groups[number - 1] if protocol == "subject" else ()
+        train, test = outer_split(pool, protocol, number, scheme, held)
+        yield train, test
+        for inner, checked in inner_splits(pool, train, protocol, scheme):
+            yield train[inner], train[checked]
+            yield train[checked], test
+
+
+def samples(pool, rows):
+    """Every sample that the windows cover, by brute force."""
+    starts = np.round(pool.time[rows] * RATE).astype(int)
+    return np.unique(starts[:, None] + np.arange(pool.layouts[0].length))
+
+
+def closest(pool, train, test):
+    return KDTree(samples(pool, test)[:, None]).query(samples(pool, train)[:, None])[0].min() / RATE
+
+
+@st.composite
+def subjects(draw, name="a"):
+    """Interleaved classes of uneven length, with or without pauses between them."""
+    spans, position = [], 0
+    for label in draw(st.permutations("xxyyz")):
+        start = position + draw(st.sampled_from([0, 0, 7, 150]))
+        position = start + draw(st.integers(20 * RATE, 30 * RATE))
+        spans.append(Span(0, start, position, label))
+    return Prepared(name, RATE, ["Cz"], pieces=[Piece(0, 0, position, 0, 0)], spans=spans)
+
+
+@given(
+    subjects(),
+    st.sampled_from([0.5, 1.0, 1.5]),
+    st.sampled_from([0.02, 0.3, 1.5]),
+    st.integers(3, 4),
+)
+def test_purged_keeps_every_training_sample_a_gap_from_the_test(prepared, window, stride, folds):
+    pool = Pool.of([lay_out(prepared, task(window, stride))], task())
+    try:
+        splits = list(nested(pool, "purged", Scheme(folds, 3, None, 0.8, 3000, 0)))
+    except Unusable:
+        assume(False)
+    assert min(closest(pool, *split) for split in splits) > window + 0.8
+
+
+def test_shuffled_does_not_so_the_check_can_fail():
+    pool = Pool.of([lay_out(noise_subject(rate=RATE)[0], task())], task())
+    assert closest(pool, *outer_split(pool, "shuffled", 1, Scheme(5, 2, None, 0.8, 3000, 0))) == 0
+
+
+@given(st.data(), st.integers(4, 7), st.sampled_from([None, 2, 3]), st.integers(2, 5))
+def test_no_subject_is_on_both_sides(data, count, groups, inner):
+    layouts = [lay_out(data.draw(subjects(f"s{n}")), task(1, 1)) for n in range(count)]
+    pool = Pool.of(layouts, task())
+    for train, test in nested(pool, "subject", Scheme(2, inner, groups, 0.8, 3000, 0)):
+        assert len(train) and len(test)
+        assert set(pool.member[train]).isdisjoint(pool.member[test])
+
+
+@pytest.mark.parametrize("protocol", ["shuffled", "purged"])
+def test_each_window_is_tested_once(protocol):
+    pool = Pool.of([lay_out(noise_subject(classes=3, rate=RATE)[0], task())], task())
+    scheme = Scheme(4, 2, None, 0.8, 3000, 0)
+    tests = [outer_split(pool, protocol, number, scheme)[1] for number in range(1, 5)]
+    assert sorted(np.concatenate(tests)) == list(range(len(pool.y)))
+    assert all(set(pool.y[test]) == {0, 1, 2} for test in tests)
+
+
+def test_too_little_signal_names_the_class():
+    pool = Pool.of([lay_out(noise_subject(seconds=3, rate=RATE)[0], task())], task())
+    with pytest.raises(Unusable, match="0 windows of class 'c0' for training"):
+        outer_split(pool, "purged", 1, Scheme(2, 2, None, 0.8, 3000, 0))

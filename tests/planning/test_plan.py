@@ -1,0 +1,100 @@
+from collections import Counter
+
+import pytest
+
+from paineeg.config.loading import merge
+from paineeg.errors import InputError
+from paineeg.planning.costs import Costs, request
+from paineeg.planning.plan import Plan
+
+BASE = {"simulation": {"subjects": 4}, "evaluation": {"outer_folds": 2}}
+
+
+def plan(base=BASE, **changes):
+    return Plan.of(merge(base, changes), ["test.yaml"])
+
+
+def job_keys(planned):
+    return {
+        job.name: (study.job_key(job), study.recipe_key, study.members(job.subject))
+        for study in planned.studies.values()
+        for job in study.jobs
+    }
+
+
+def changed_jobs(**changes):
+    before = job_keys(plan())
+    return [name for name, key in job_keys(plan(**changes)).items() if before.get(name) != key]
+
+
+def test_the_papers_sizes():
+    studies = plan({}).studies
+    networks = [job.folds for job in studies["dfb"].jobs if job.network]
+    runs = Counter((fold.protocol, fold.control) for (fold,) in networks)
+    assert runs["shuffled", "none"] == runs["purged", "none"] == 32 * 25 * 10
+    assert runs["purged", "sham"] == 32 * 10
+    assert [len(each.subjects) for each in studies.values()] == [32, 16, 44, 29, 13, 32]
+    assert {len(group) for group in studies["hierarchy"].held_out} == {11}
+    encoders = [
+        j.folds for j in studies["autoencoder"].jobs if j.network and j.folds[0].control == "none"
+    ]
+    assert len(encoders) == 29 * 8
+    assert all(
+        [fold.variant.method for fold in each] == ["knn", "svm", "lda", "lr"] for each in encoders
+    )
+    space = studies["elm"].variant("kernel_elm", "alpha").options["space"]
+    assert [len(values) for values in space.values()] == [13, 13]
+
+
+def test_a_changed_setting_changes_only_the_jobs_that_use_it():
+    changed = changed_jobs(dfb={"training": {"dropout": 0.4}})
+    assert changed and all("/dfb_" in name for name in changed)
+    assert {name.split("/")[0] for name in changed_jobs(wavelet={"cleaning": {"order": 4}})} == {
+        "wavelet"
+    }
+    assert not any(
+        "shuffled" in n for n in changed_jobs(evaluation={"ring_time": 1}) if "network" in n
+    )
+    assert changed_jobs(data_note="A note.", compute={"max_threads": 2}) == []
+
+
+def test_an_added_subject_changes_only_its_own_and_the_cohorts_jobs():
+    changed = changed_jobs(simulation={"subjects": 5})
+    assert {name.split("/")[1] for name in changed} == {"sub-05", "cohort"}
+
+
+def test_batching_keeps_every_fold_once():
+    def folds(planned):
+        jobs = (job for study in planned.studies.values() for job in study.jobs)
+        return Counter(
+            (j.study, f.variant.method, f.variant.name, *f[1:]) for j in jobs for f in j.folds
+        )
+
+    batched = folds(plan(compute={"network_folds_per_job": 7, "folds_per_job": 13}))
+    assert batched == folds(plan())
+    assert set(batched.values()) == {1}
+
+
+def test_scenarios_prune_the_tree():
+    study = plan().studies["hierarchy"]
+    assert study.variant("hierarchy", "2-class").options["nodes"] == [
+        [["none"], ["low+medium+high+intolerable"]]
+    ]
+    assert study.variant("hierarchy", "4-class").options["nodes"] == [
+        [["none"], ["low", "high", "intolerable"]],
+        [["low"], ["high", "intolerable"]],
+        [["intolerable"], ["high"]],
+    ]
+    torn = {"scenarios": {"odd": [["none", "high"], ["low"]]}}
+    with pytest.raises(InputError, match="merges none\\+high"):
+        _ = plan(hierarchy=torn).studies["hierarchy"].variants
+
+
+def test_requests_follow_the_size_of_the_data():
+    def largest(**changes):
+        study = plan({}, studies=["dfb"], protocols=["subject"], **changes).studies["dfb"]
+        job = next(job for job in study.jobs if job.folds[0].variant.name == "C19")
+        return request(Costs().job(study, job))
+
+    assert largest().memory_mb > 2 * largest(simulation={"subjects": 3}).memory_mb
+    assert largest().minutes > 2 * largest(dfb={"training": {"steps": [25, 50]}}).minutes
