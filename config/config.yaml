@@ -8,7 +8,7 @@ compute: {network_folds_per_job: 100}
 dfb:
   combinations: [C19, C2, beta]
   seconds_per_class: 40
-  training: {steps: [8], batch_size: 12}
+  training: {steps: [6], batch_size: 9}
   stride: 250
   baseline_stride: 1
 elm:
@@ -17,15 +17,15 @@ elm:
   hidden_ratio: {start: 2, stop: 8, step: 3}
   lg_c: {start: -2, stop: 2, step: 1}
   lg_sigma: {start: 0, stop: 2, step: 1}
-hierarchy: {trials: 3}
+hierarchy: {trials: 2}
 autoencoder:
   subject_folds: 4
   code_sizes: [4, 64]
-  training: {steps: 40, batch_size: 16}
+  training: {steps: 30, batch_size: 16}
 wavelet:
   window: 1
   seconds_per_class: 40
-  features: [mean, sd, combined]
+  features: [sd, combined]
   states: [4]
   symbols: [16]
   mixtures: [2]

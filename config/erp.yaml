@@ -8,5 +8,5 @@ labels: [single, match]
 line_frequency: 60
 compute: {network_folds_per_job: 12}
 autoencoder:
-  code_sizes: [4, 16, 64, 256]
-  training: {steps: 500}
+  code_sizes: [8, 64]
+  training: {steps: 300}

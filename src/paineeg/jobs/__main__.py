@@ -27,3 +27,6 @@ def main(snapshot: str, log: str, stage: str, *arguments: str) -> None:
 
 if __name__ == "__main__":
     main(*sys.argv[1:])
+    # All is written and closed, and unloading the libraries would take up to a second.
+    sys.stdout.flush()
+    os._exit(0)

@@ -21,8 +21,9 @@ def _leaders(verdicts: list[dict[str, Any]]) -> list[str]:
         ran = [(v, v["scores"][protocol]["none"]) for v in verdicts if protocol in v["scores"]]
         if ran:
             verdict, score = max(ran, key=lambda p: p[1]["balanced_accuracy"] - p[1]["chance"])
+            mark = "*" if "unlabelled" in verdict["variant"] else ""
             found.append(
-                f"{verdict['method']} {question} ({score['balanced_accuracy']:.1f}%, chance "
+                f"{verdict['method']}{mark} {question} ({score['balanced_accuracy']:.1f}%, chance "
                 f"{score['chance']:.0f}%)"
             )
     return found
