@@ -4,7 +4,7 @@ from paineeg.planning.workflow import Rules, plan_or_exit
 plan = plan_or_exit(config, workflow.overwrite_configfiles)
 paths = plan.paths
 ask = Rules(plan)
-JOB = ask.command
+shell.prefix(ask.shell_prefix())
 
 
 report: "workflow/report/workflow.rst"

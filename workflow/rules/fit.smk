@@ -1,8 +1,7 @@
-"""Tuning, fitting and testing.
-
-A job stores each fold as it ends, and its output is only a receipt: Snakemake deletes the outputs
-of a failed job. The check is ancient, so that it holds jobs back but reruns none.
-"""
+# Tuning, fitting and testing.
+#
+# A job stores each fold as it ends, and its output is only a receipt: Snakemake deletes the outputs
+# of a failed job. The check is ancient, so that it holds jobs back but reruns none.
 
 
 rule train_network:
@@ -24,10 +23,8 @@ rule train_network:
         runtime=ask.network_minutes,
     params:
         settings=ask.job_key,
-    message:
-        "Training {wildcards.job}"
     shell:
-        "{JOB} {log:q} fit {wildcards.job} 1 {resources.gpu}"
+        "job {log:q} fit {wildcards.job} 1 {resources.gpu}"
 
 
 rule fit_models:
@@ -51,7 +48,7 @@ rule fit_models:
     message:
         "Fitting {wildcards.job}"
     shell:
-        "{JOB} {log:q} fit {wildcards.job} {threads}"
+        "job {log:q} fit {wildcards.job} {threads}"
 
 
 rule save_model:
@@ -71,4 +68,4 @@ rule save_model:
     message:
         "Fitting the final model {wildcards.model}"
     shell:
-        "{JOB} {log:q} model {wildcards.model} {resources.gpu}"
+        "job {log:q} model {wildcards.model} {resources.gpu}"

@@ -1,4 +1,4 @@
-"""From recordings to checked, cleaned signals."""
+# From recordings to checked, cleaned signals.
 
 if plan.simulated:
 
@@ -16,7 +16,7 @@ if plan.simulated:
         message:
             "Simulating {wildcards.subject}"
         shell:
-            "{JOB} {log:q} simulate {wildcards.subject}"
+            "job {log:q} simulate {wildcards.subject}"
 
 
 rule prepare:
@@ -35,7 +35,7 @@ rule prepare:
     message:
         "Cleaning {wildcards.subject} ({wildcards.recipe})"
     shell:
-        "{JOB} {log:q} prepare {wildcards.recipe} {wildcards.subject}"
+        "job {log:q} prepare {wildcards.recipe} {wildcards.subject}"
 
 
 rule check:
@@ -54,7 +54,7 @@ rule check:
     message:
         "Checking that the data serves every fold"
     shell:
-        "{JOB} {log:q} check"
+        "job {log:q} check"
 
 
 rule provenance:
@@ -73,7 +73,7 @@ rule provenance:
     message:
         "Recording the config, versions and checksums"
     shell:
-        "{JOB} {log:q} provenance"
+        "job {log:q} provenance"
 
 
 rule quality:
@@ -92,4 +92,4 @@ rule quality:
     message:
         "Drawing the quality page of {wildcards.subject}"
     shell:
-        "{JOB} {log:q} quality {wildcards.subject}"
+        "job {log:q} quality {wildcards.subject}"

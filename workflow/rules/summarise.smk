@@ -1,4 +1,4 @@
-"""From predictions to scores, tables, figures and the report."""
+# From predictions to scores, tables, figures and the report.
 
 
 rule score_study:
@@ -17,7 +17,7 @@ rule score_study:
     message:
         "Scoring {wildcards.study}"
     shell:
-        "{JOB} {log:q} score {wildcards.study}"
+        "job {log:q} score {wildcards.study}"
 
 
 rule scores:
@@ -33,12 +33,12 @@ rule scores:
     message:
         "Joining the scores"
     shell:
-        "{JOB} {log:q} score"
+        "job {log:q} score"
 
 
 rule tabulate:
     input:
-        ask.receipts,
+        paths.study_scores("{study}"),
         ask.study_prepared,
     output:
         paths.summary("{study}"),
@@ -55,7 +55,7 @@ rule tabulate:
     message:
         "Making the tables and figures of {wildcards.study}"
     shell:
-        "{JOB} {log:q} tabulate {wildcards.study}"
+        "job {log:q} tabulate {wildcards.study}"
 
 
 rule write_report:
@@ -73,4 +73,4 @@ rule write_report:
     message:
         "Writing the report"
     shell:
-        "{JOB} {log:q} report"
+        "job {log:q} report"

@@ -1088,7 +1088,7 @@ properties:
     - {type: string}
     - {type: 'null'}
     default: null
-    description: A sentence about the data, shown with every table and figure.
+    description: A sentence about the `recordings`, shown with every table and figure.
     title: Data Note
   design:
     default: continuous

@@ -72,7 +72,7 @@ class Config(Section):
     rest_label: str = "rest"
     """The label of rest. Beside ratings it counts as the lowest rating."""
     data_note: str | None = None
-    """A sentence about the data, shown with every table and figure."""
+    """A sentence about the `recordings`, shown with every table and figure."""
     bids_task: str | None = None
     """The task to take from a BIDS root that has several."""
     channels: Texts | None = None

@@ -76,7 +76,7 @@ def train_variant(
 
 
 def predict_rows(
-    trained: Trained, pool: Pool, X: Any, rows: np.ndarray, device: str = "cpu"
+    trained: Trained, pool: Pool, X: Any, rows: np.ndarray, device: str, name_file: Callable
 ) -> dict[str, Any]:
     """The columns of the predictions table. Adds what the test showed to `trained.facts`."""
     if trained.fitted is None:
@@ -85,7 +85,7 @@ def predict_rows(
     codes, scores, extra = trained.fitted.predict(X[rows], device)
     trained.facts["predict_seconds"] = time.perf_counter() - started
     trained.facts |= trained.fitted.illustrate(X[rows])
-    files = [file for layout in pool.layouts for file in layout.prepared.files]
+    files = [name_file(file) for layout in pool.layouts for file in layout.prepared.files]
     first = np.cumsum([0] + [len(layout.prepared.files) for layout in pool.layouts])
     recording = np.concatenate([layout.recording for layout in pool.layouts])[rows]
     return {

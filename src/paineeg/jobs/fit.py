@@ -78,7 +78,7 @@ class Fitter:
         )
         X = self.data.features(pool, variant, control)
         trained = train_variant(pool, X, split[0], variant, protocol, study.scheme, bench)
-        columns = predict_rows(trained, pool, X, split[1], self.device)
+        columns = predict_rows(trained, pool, X, split[1], self.device, study.short_path)
         identity = {"study": study.name, "method": variant.method, "variant": variant.name}
         facts = trained.facts | {
             "fingerprint": key,

@@ -33,6 +33,8 @@ def _forced_jobs(workflow: Any) -> list[str]:
 
 def started(plan: Plan, workflow: Any) -> None:
     plan.save()
+    if plan.simulated:
+        print("paineeg: there are no `recordings`, so cohorts are simulated.", file=sys.stderr)
     shutil.rmtree(plan.paths.problems, ignore_errors=True)
     for study in plan.studies.values():
         discard_superseded_receipts(study)

@@ -1,9 +1,11 @@
 """One study's folds, and the jobs that hold them."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from pathlib import Path
 
 from paineeg.config.recipe import Recipe
 from paineeg.config.run import Config
@@ -99,6 +101,13 @@ class StudyPlan:
 
     def prepared(self, subject: str) -> str:
         return self.paths.prepared(self.recipe_key, subject_slug(subject))
+
+    def short_path(self, file: str) -> str:
+        """A recording's path as the sheet gives it, which stays true when the folder moves."""
+        if self.config.recordings is None:
+            return Path(file).name
+        source = Path(self.config.recordings).expanduser()
+        return os.path.relpath(file, (source if source.is_dir() else source.parent).resolve())
 
     def members(self, subject: str | None) -> list[str]:
         return self.subjects if subject is None else [subject]

@@ -1,5 +1,6 @@
 """What the rules ask of a plan: files, fingerprints and resources, by wildcard."""
 
+import inspect
 import shlex
 import sys
 from collections.abc import Callable, Mapping
@@ -33,11 +34,27 @@ def minutes(wanted: float, attempt: int) -> int:
     return min(_MOST_MINUTES, round(wanted * 2 ** (attempt - 1)))
 
 
+def _presigned(method: Callable) -> Callable:
+    """Snakemake asks for a function's signature in every job, which is slow unless it is stored."""
+
+    def function(*arguments: Any, **options: Any) -> Any:
+        return method(*arguments, **options)
+
+    function.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
+    return function
+
+
 class Rules:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.costs = plan, Costs()
-        self.command = shlex.join([sys.executable, "-m", "paineeg.jobs", plan.paths.snapshot])
         self._last: tuple[str, Request] | None = None
+        for name in ("job_inputs", "job_key", "network_memory", "network_minutes"):
+            setattr(self, name, _presigned(getattr(self, name)))
+
+    def shell_prefix(self) -> str:
+        """Defines `job LOG STAGE ARGUMENTS`. Within a rule, a new path to Python would rerun it."""
+        command = shlex.join([sys.executable, "-m", "paineeg.jobs", self.plan.paths.snapshot])
+        return "set -euo pipefail; job() {{ exec " + command + ' "$@"; }}; '
 
     def targets(self) -> list[str]:
         paths = self.plan.paths
