@@ -3,7 +3,7 @@ from paineeg.planning.workflow import Rules, plan_or_exit
 
 plan = plan_or_exit(config, workflow.overwrite_configfiles)
 paths = plan.paths
-ask = Rules(plan)
+ask = Rules(plan, workflow.remote_exec)
 shell.prefix(ask.shell_prefix())
 
 

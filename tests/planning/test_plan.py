@@ -16,9 +16,7 @@ def plan(base=BASE, **changes):
 
 def job_keys(planned):
     return {
-        job.name: (study.job_key(job), study.recipe_key, study.members(job.subject))
-        for study in planned.studies.values()
-        for job in study.jobs
+        job.name: study.job_key(job) for study in planned.studies.values() for job in study.jobs
     }
 
 

@@ -59,13 +59,13 @@ def test_the_wheel_runs_in_an_empty_folder(sheet, tmp_path):
     assert str(environment) in call(python, "-c", "import paineeg; print(paineeg.__file__)")
 
     assert "results/demo/report.html" in call(command, "run", "-n", "--profile", "slurm")
-    assert "autoencoder" in call(command, "plan", "--configfile", "config/erp.yaml")
+    assert "autoencoder" in call(command, "plan", "--configfile", "config/config.yaml")
     settings = small(
         empty, with_subjects(sheet, 1, "one"), models=[{"study": "elm", "method": "kernel_elm"}]
     )
     config = config_file(empty, settings)
     call(command, "run", *config)
-    assert len(read_tsv(empty / "results/run/scores.tsv")) == 4
+    assert len(read_tsv(empty / "results/run/scores.tsv").query("control == 'none'")) == 2
     assert (empty / "results/run/models/elm/kernel_elm/alpha/sub-01.paineeg").exists()
     call(command, "run", *config, "--report", "all.html")
     assert "table5_classifiers" in (empty / "all.html").read_text()

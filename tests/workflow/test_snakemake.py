@@ -33,6 +33,11 @@ def test_a_run_and_its_reruns(sheet, tmp_path):
 
     assert run().strip().endswith(f"Report: {root}/report.html")
     assert len(read_tsv(root / "scores.tsv")) == 4
+    assert "Nothing to be done" in run("-n")
+    changed = paineeg(folder, "run", "-n", *config, "--config", "elm={filters: 2}")
+    assert planned(changed)["fit_models"] == 2 and "prepare" not in planned(changed)
+    noted = planned(paineeg(folder, "run", "-n", *config, "--config", "data_note=New."))
+    assert {"check", "tabulate"} <= set(noted) and "fit_models" not in noted
     record = json.loads((root / "provenance.json").read_text())
     assert len(record["sha256"]) == 4 and "scikit-learn" in record["packages"]
     assert all("without torch" in log.read_text() for log in (root / "logs").rglob("*.log"))

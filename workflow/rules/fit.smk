@@ -1,13 +1,12 @@
 # Tuning, fitting and testing.
 #
 # A job stores each fold as it ends, and its output is only a receipt: Snakemake deletes the outputs
-# of a failed job. The check is ancient, so that it holds jobs back but reruns none.
+# of a failed job.
 
 
 rule train_network:
     input:
         ask.job_inputs,
-        ancient(paths.checked),
     output:
         paths.receipt("{job}"),
     log:
@@ -30,7 +29,6 @@ rule train_network:
 rule fit_models:
     input:
         ask.job_inputs,
-        ancient(paths.checked),
     output:
         paths.receipt("{job}"),
     log:
@@ -64,7 +62,7 @@ rule save_model:
         **ask.model_resources(),
         gpu=0,
     params:
-        settings=ask.notes_key,
+        settings=ask.model_key,
     message:
         "Fitting the final model {wildcards.model}"
     shell:

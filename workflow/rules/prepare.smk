@@ -88,7 +88,7 @@ rule quality:
     resources:
         **ask.small_resources(),
     params:
-        settings=ask.notes_key,
+        settings=ask.quality_key,
     message:
         "Drawing the quality page of {wildcards.subject}"
     shell:

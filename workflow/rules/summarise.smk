@@ -13,7 +13,7 @@ rule score_study:
     resources:
         **ask.summary_resources(),
     params:
-        settings=ask.notes_key,
+        settings=ask.study_key,
     message:
         "Scoring {wildcards.study}"
     shell:
@@ -30,6 +30,8 @@ rule scores:
     localrule: True
     conda:
         "../../envs/cpu.yaml"
+    params:
+        studies=list(plan.studies),
     message:
         "Joining the scores"
     shell:

@@ -8,8 +8,8 @@ from paineeg.cli.common import plan_of, print_table
 from paineeg.io.atomic import read_json
 from paineeg.jobs.logs import failure_in
 from paineeg.planning.costs import GPU_SPEEDUP, Costs
+from paineeg.planning.freshness import Freshness
 from paineeg.planning.paths import fold_name
-from paineeg.planning.study import Job, StudyPlan
 
 _BASIS = f"""The estimate rests on {{sizes}}, and on each method's time on one core of
 a 2.0 GHz Xeon, scaled by windows, channels, folds and settings. It counts finished work too.
@@ -59,26 +59,17 @@ def plan(arguments: Namespace) -> None:
     print(f"\n{_BASIS.format(sizes=sizes)}")
 
 
-def _receipt_holds(study: StudyPlan, job: Job) -> bool:
-    receipt = Path(study.paths.receipt(job.name))
-    inputs = [Path(study.prepared(subject)) for subject in study.members(job.subject)]
-    if not receipt.exists() or not all(each.exists() for each in inputs):
-        return False
-    is_fresh = all(each.stat().st_mtime <= receipt.stat().st_mtime for each in inputs)
-    return is_fresh and read_json(receipt)["key"] == study.job_key(job)
-
-
 def status(arguments: Namespace) -> int:
     from paineeg.jobs.data import StudyData
     from paineeg.storage.predictions import read_facts
 
     planned = plan_of(arguments)
-    paths, failures = planned.paths, {}
+    paths, freshness, failures = planned.paths, Freshness(planned), {}
     rows: list[list] = [["study", "done", "pending", "failed", "left out"]]
     for name, study in planned.studies.items():
         counts, data = Counter[str](), StudyData(study)
         for job in study.jobs:
-            if _receipt_holds(study, job):
+            if freshness.is_done(study, job):
                 keys = read_json(Path(paths.receipt(job.name)))["folds"].values()
                 counts.update("done" if key else "left out" for key in keys)
                 continue

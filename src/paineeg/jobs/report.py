@@ -56,6 +56,7 @@ def run(plan: Plan) -> None:
     page = render_page(
         "report.html",
         config=plan.config,
+        source=Path(plan.config.recordings or "").name,
         studies=studies,
         benchmark=benchmark,
         data_notes=list(dict.fromkeys(study["data_note"] for study in studies)),

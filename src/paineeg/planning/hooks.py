@@ -1,7 +1,6 @@
 """What happens when a run starts and ends."""
 
 import atexit
-import os
 import shutil
 import sys
 from pathlib import Path
@@ -52,11 +51,6 @@ def succeeded(plan: Plan) -> None:
 
 
 def failed(plan: Plan) -> None:
-    checked = Path(plan.paths.checked)
-    if not checked.exists() and Path(plan.paths.receipts).exists():
-        # A missing check would rerun every job after it; an outdated one reruns only itself.
-        checked.touch()
-        os.utime(checked, (1, 1))
     problems = {file.read_text() for file in Path(plan.paths.problems).glob("*.txt")}
     advice = "A job failed. `paineeg status` lists its log; the same command resumes the run."
     _say_last("\n".join(f"paineeg: {text}" for text in sorted(problems) or [advice]))

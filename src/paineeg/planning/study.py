@@ -188,5 +188,16 @@ class StudyPlan:
         )
         return f"{variant.method} {variant.name} {variant.key} {fold[1:]} {settings}"
 
+    @cached_property
+    def input_keys(self) -> dict[str, str]:
+        """For each subject, stands for the recipe, the files and how they are labelled."""
+        shared = RESULTS_VERSION, self.recipe_key, self.config.events.model_dump()
+        # A row's place changes when another subject's row is put above it.
+        return {
+            subject: fingerprint(shared, [vars(entry) | {"place": ""} for entry in entries])
+            for subject, entries in self.entries.items()
+        }
+
     def job_key(self, job: Job) -> str:
-        return fingerprint([self.fold_key(fold) for batch in job.batches for fold in batch])
+        inputs = [self.input_keys[subject] for subject in self.members(job.subject)]
+        return fingerprint(inputs, [self.fold_key(fold) for fold in job.folds])

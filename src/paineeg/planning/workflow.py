@@ -10,9 +10,9 @@ from typing import Any
 
 from paineeg import __version__
 from paineeg.errors import InputError
-from paineeg.io.readers import companions
 from paineeg.naming import fingerprint
 from paineeg.planning.costs import GPU_SPEEDUP, Costs, Need, Request, request
+from paineeg.planning.freshness import Freshness, source_files
 from paineeg.planning.plan import Plan
 from paineeg.planning.study import RESULTS_VERSION, Job, StudyPlan
 
@@ -45,8 +45,12 @@ def _presigned(method: Callable) -> Callable:
 
 
 class Rules:
-    def __init__(self, plan: Plan) -> None:
+    """The default profile drops Snakemake's trigger on a changed set of inputs (see `job_inputs`),
+    so each rule's key stands for its inputs' names too."""
+
+    def __init__(self, plan: Plan, is_spawned: bool) -> None:
         self.plan, self.costs = plan, Costs()
+        self._is_spawned, self._freshness = is_spawned, Freshness(plan)
         self._last: tuple[str, Request] | None = None
         for name in ("job_inputs", "job_key", "network_memory", "network_minutes"):
             setattr(self, name, _presigned(getattr(self, name)))
@@ -59,7 +63,7 @@ class Rules:
     def targets(self) -> list[str]:
         paths = self.plan.paths
         scores = [paths.study_scores(name) for name in self.plan.studies]
-        return [paths.report, paths.scores, *scores, *self.models()]
+        return [paths.checked, paths.report, paths.scores, *scores, *self.models()]
 
     def models(self) -> list[str]:
         return [self.plan.paths.model(name) for name in self.plan.models]
@@ -69,19 +73,11 @@ class Rules:
         return self.plan.study_with_recipe(wildcards.recipe, subject), subject
 
     def recordings(self, wildcards: Any) -> list[str]:
-        study, subject = self._preparing(wildcards)
-        table = self.plan.events.rating_table
-        files = [table.path if table else None]
-        for entry in study.entries[subject]:
-            sidecars = [] if self.plan.simulated else companions(Path(entry.path))
-            files += [entry.path, entry.events, entry.channels, *map(str, sidecars)]
-        return [file for file in dict.fromkeys(files) if file]
+        return source_files(self.plan, *self._preparing(wildcards))
 
     def labelling_key(self, wildcards: Any) -> str:
         study, subject = self._preparing(wildcards)
-        # A row's place changes when another subject's row is put above it.
-        entries = [vars(replace(entry, place="")) for entry in study.entries[subject]]
-        return fingerprint(RESULTS_VERSION, entries, self.plan.events.model_dump())
+        return study.input_keys[subject]
 
     def simulation_key(self, wildcards: Any) -> str:
         config = self.plan.config
@@ -89,14 +85,22 @@ class Rules:
         return fingerprint(RESULTS_VERSION, settings, config.seed, config.line_frequency)
 
     def config_key(self, wildcards: Any) -> str:
-        return fingerprint(__version__, self.plan.config.model_dump(), self.plan.labels)
+        inputs = [study.input_keys for study in self.plan.studies.values()]
+        return fingerprint(__version__, self.plan.config.model_dump(), self.plan.labels, inputs)
 
-    def notes_key(self, wildcards: Any) -> str:
-        return fingerprint(__version__, self.plan.config.data_note)
+    def _summary_key(self, *parts: Any) -> str:
+        return fingerprint(__version__, self.plan.config.data_note, parts)
+
+    def quality_key(self, wildcards: Any) -> str:
+        return self._summary_key(self.subject_prepared(wildcards))
 
     def study_key(self, wildcards: Any) -> str:
-        settings = self.plan.config.study(wildcards.study).model_dump()
-        return fingerprint(self.notes_key(wildcards), settings)
+        study = self.plan.studies[wildcards.study]
+        settings = study.setting.study.model_dump()
+        return self._summary_key(self.receipts(wildcards), settings, study.notes)
+
+    def model_key(self, wildcards: Any) -> str:
+        return self._summary_key(self.model_inputs(wildcards))
 
     def _job(self, wildcards: Any) -> tuple[StudyPlan, Job]:
         job = self.plan.job(wildcards.job)
@@ -104,7 +108,11 @@ class Rules:
 
     def job_inputs(self, wildcards: Any) -> list[str]:
         study, job = self._job(wildcards)
-        return [study.prepared(subject) for subject in study.members(job.subject)]
+        files = [study.prepared(subject) for subject in study.members(job.subject)]
+        # Only unfinished jobs wait for the check, or a new check would rerun them all. `ancient`
+        # is no way out: Snakemake then overlooks the jobs' own reasons to run.
+        waits = not self._is_spawned and not self._freshness.is_done(study, job)
+        return [*files, self.plan.paths.checked] if waits else files
 
     def job_key(self, wildcards: Any) -> str:
         study, job = self._job(wildcards)

@@ -128,7 +128,8 @@ class Results:
     def scores(self) -> pd.DataFrame:
         """A row for each fold and subject."""
         rows = [row for outcome in self.all_outcomes() for row in self._rows(outcome)]
-        return pd.DataFrame(rows, columns=[*RUN, "subject", "fold", "n_test", *METRICS])
+        frame = pd.DataFrame(rows, columns=[*RUN, "subject", "fold", "n_test", *METRICS])
+        return frame.astype(dict.fromkeys(METRICS, float))
 
     @cached_property
     def _by_subject(self) -> dict[tuple, pd.DataFrame]:
