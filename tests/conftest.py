@@ -27,3 +27,8 @@ def sheet(tmp_path_factory):
 
     small = Simulation(channels=8, rest=60, period=10)
     return write_cohort(tmp_path_factory.mktemp("cohort"), "cold", 3, small)
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests go first, so that no worker is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "workflow")

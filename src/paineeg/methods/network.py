@@ -1,5 +1,6 @@
 """Methods that train a network on the windows themselves."""
 
+import gc
 import json
 import time
 from collections.abc import Callable
@@ -28,11 +29,16 @@ class FittedNetwork(Fitted):
 class NetworkMethod(Method):
     """One training run on each inner fold scores all the listed `steps`."""
 
+    def _fresh(self, settings: Params) -> Any:
+        # Lightning's objects form cycles, which would keep the last network and its optimiser.
+        gc.collect()
+        return clone(self.classifier).set_params(**settings)
+
     def fit(self, X: Any, y: np.ndarray, splits: Splits, bench: Workbench) -> Fitted:
         trials = self._search(X, y, splits, bench) if self.space else []
         settings = ranked(trials)[0] if trials else {}
         started = time.perf_counter()
-        network = clone(self.classifier).set_params(**settings).fit(X, y, runtime=bench.runtime)
+        network = self._fresh(settings).fit(X, y, runtime=bench.runtime)
         facts = {
             "settings": {"steps": network.steps} | settings,
             "refit_seconds": time.perf_counter() - started,
@@ -51,8 +57,7 @@ class NetworkMethod(Method):
                 key = f"inner-{number}-{fingerprint(others, lengths)}"
                 if f"{key}-scores" not in store:
                     few = held[:: -(-len(held) // _MOST_HELD)]
-                    network = clone(self.classifier).set_params(**others)
-                    curve = network.learning_curve(
+                    curve = self._fresh(others).learning_curve(
                         X[train], y[train], (X[few], y[few]), lengths, bench.runtime, key
                     )
                     store[f"{key}-scores"] = json.dumps(curve).encode()

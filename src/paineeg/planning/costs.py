@@ -1,6 +1,7 @@
 """The time, memory and disk that a job needs. docs/performance.md checks them against real runs."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from paineeg.evaluation.specs import Fold
@@ -10,7 +11,7 @@ from paineeg.preprocessing.prepared import Prepared
 
 # An assumption, not a measurement: how many cores' work one GPU does.
 GPU_SPEEDUP = 10
-_START_SECONDS = {True: 8, False: 2.5}
+_START_SECONDS = {True: 11, False: 4}
 _BASE_MB = {True: 900, False: 300}
 _SECONDS_PER_THREAD = 1800
 _FOLD_SECONDS = 0.03
@@ -58,20 +59,26 @@ class Costs:
             # Each window's features, and for each inner fold its distances and kernel.
             memory += 24e-6 * windows * bands * channels**2 + 24e-6 * passes * train**2
         disk = 0.008 + 30e-6 * windows / outer + 0.03 * variant.tuned * (not variant.network)
-        return Need(_FOLD_SECONDS + passes * one_pass, memory, disk)
+        return Need(passes * one_pass, memory, disk)
 
-    def job(self, study: StudyPlan, job: Job) -> Need:
-        members = [self.sizes.prepared(study, subject) for subject in study.members(job.subject)]
+    def _batches(self, study: StudyPlan, batches: Sequence[tuple[Fold, ...]]) -> Iterator[Need]:
+        subjects = study.members(batches[0][0].subject)
+        members = [self.sizes.prepared(study, subject) for subject in subjects]
         identity = tuple(map(id, members))
-        seconds, memory, disk = _START_SECONDS[job.network], 0.0, 0.0
-        for batch in job.batches:
+        for batch in batches:
             key = batch[0].variant, identity
             if key not in self._folds:
                 self._folds[key] = self._fold(study, batch[0], members)
-            need = self._folds[key]
-            seconds += need.seconds + _FOLD_SECONDS * (len(batch) - 1)
-            memory, disk = max(memory, need.memory_mb), disk + need.disk_mb * len(batch)
-        return Need(seconds, _BASE_MB[job.network] + memory, disk)
+            seconds, memory, disk = self._folds[key]
+            yield Need(seconds + _FOLD_SECONDS * len(batch), memory, disk * len(batch))
+
+    def batch(self, study: StudyPlan, batch: tuple[Fold, ...]) -> Need:
+        return next(self._batches(study, [batch]))
+
+    def job(self, study: StudyPlan, job: Job) -> Need:
+        seconds, memory, disk = zip(*self._batches(study, job.batches), strict=True)
+        start, base = _START_SECONDS[job.network], _BASE_MB[job.network]
+        return Need(start + sum(seconds), base + max(memory), sum(disk))
 
     def preparation(self, study: StudyPlan, subject: str) -> Need:
         megabytes = recorded_bytes(study, subject) / 1e6

@@ -1,0 +1,64 @@
+"""`python -m benchmarks.plan_check FOLDER STUDY` sets a paper-size subject's times beside the plan.
+
+It runs the workflow's own jobs for one simulated subject, with the default settings and any
+`KEY=VALUE` given. With `--folds N`, only the first N outer folds of each variant are run.
+"""
+
+import argparse
+import os
+import resource
+import time
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("study")
+    parser.add_argument("config", nargs="*", metavar="KEY=VALUE")
+    parser.add_argument("--folds", type=int, default=10**6)
+    arguments = parser.parse_args()
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    from paineeg.cli.common import given_settings
+    from paineeg.jobs import prepare, simulate
+    from paineeg.jobs.fit import Fitter
+    from paineeg.naming import subject_slug
+    from paineeg.planning.costs import Costs
+    from paineeg.planning.plan import Plan
+
+    fixed = [f"results_dir={arguments.folder}", f"studies={arguments.study}"]
+    given = given_settings([], ["simulation={subjects: 1}", *fixed, *arguments.config])
+    plan = Plan.of(given, ["the command line"])
+    study, costs = plan.studies[arguments.study], Costs()
+    jobs = [
+        replace(job, batches=tuple(b for b in job.batches if b[0].number <= arguments.folds))
+        for job in study.jobs
+    ]
+    planned, taken = Counter[str](), Counter[str]()
+    for job in jobs:
+        for batch in job.batches:
+            planned[batch[0].variant.method] += costs.batch(study, batch).seconds
+    for subject in study.subjects:
+        if not Path(study.prepared(subject)).exists():
+            simulate.run(plan, subject_slug(subject))
+            prepare.run(plan, study.recipe_key, subject_slug(subject))
+    for job in jobs:
+        fitter = Fitter(plan, job, "cpu")
+        for index, batch in enumerate(job.batches):
+            started = time.process_time()
+            fitter.run_batch(index)
+            seconds, variant = time.process_time() - started, batch[0].variant
+            taken[variant.method] += seconds
+            if arguments.folds == 1:
+                estimate = costs.batch(study, batch).seconds
+                print(f"  {variant.method} {variant.name}: {estimate:.2f} s, {seconds:.2f} s")
+    planned["total"], taken["total"] = planned.total(), taken.total()
+    for name, seconds in taken.items():
+        print(f"{name}: planned {planned[name]:.0f} s, took {seconds:.0f} s")
+    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
