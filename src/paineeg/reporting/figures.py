@@ -134,7 +134,7 @@ def confusion_plot(results: Results, variant: Variant) -> Plot:
     for protocol, panel in zip(protocols, axes[0], strict=True):
         total = results.total_confusion(variant, protocol)
         shares = 100 * total / np.maximum(total.sum(axis=1, keepdims=True), 1)
-        panel.imshow(shares, cmap="Blues", vmin=0, vmax=100)
+        panel.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto")
         for (row, column), share in np.ndenumerate(shares):
             colour = "white" if share > 55 else "black"
             panel.text(column, row, f"{share:.0f}", ha="center", va="center", color=colour)

@@ -82,4 +82,4 @@ def describe(config: Config) -> str:
     return (
         f"{names} were compared on the same {'trials' if config.design == 'trials' else windows} "
         "and the same folds."
-    )
+    ) + " Re-centring used each tested subject's unlabelled signal." * ("recentred" in names)
