@@ -83,7 +83,7 @@ class Costs:
     def preparation(self, study: StudyPlan, subject: str) -> Need:
         megabytes = recorded_bytes(study, subject) / 1e6
         signal = _signal_mb(self.sizes.prepared(study, subject))
-        return Need(4 + 0.15 * megabytes, 400 + 25 * megabytes, signal)
+        return Need(5 + 0.2 * megabytes, 400 + 25 * megabytes, signal)
 
 
 def request(need: Need, most_threads: int = 1) -> Request:

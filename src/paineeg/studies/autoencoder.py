@@ -24,7 +24,7 @@ def encoder(config: Config, kind: str, size: int, task: Task) -> Variant:
         f"ae-{size}",
         "paineeg.methods.autoencoder:build",
         task,
-        Cost(0.016 * training.steps * training.batch_size / 32, windows=0, channels=0.3),
+        Cost(0.04 * training.steps * training.batch_size / 32, windows=0, channels=0.3),
         options={"kind": kind, "size": size, **training.model_dump()},
         tuned=False,
         network=True,

@@ -27,7 +27,7 @@ def _tangent_space(task: Task, recentre: bool) -> Variant:
         f"{name}_uses-unlabelled-test-signal" if recentre else name,
         f"{_REFERENCES}:tangent_space",
         task,
-        Cost(0.9, 0.5, 1.5),
+        Cost(2.0, 0.5, 1.5),
         _tangent_view(task),
         {"recentre": recentre},
         tuned=False,

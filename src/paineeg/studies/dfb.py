@@ -27,13 +27,13 @@ def bands_of(combination: str) -> list[str]:
 def network(config: Config, combination: str, task: Task) -> Variant:
     training, bands = config.dfb.training, bands_of(combination)
     steps = sorted(set(training.steps))
-    effort = (steps[-1] + 3 * len(steps)) * len(bands) * training.batch_size / 32
+    effort = (steps[-1] + 6 * len(steps)) * len(bands) * training.batch_size / 32
     return Variant(
         "dfb",
         combination,
         "paineeg.methods.network:dfb",
         task,
-        Cost(0.07 * effort, windows=0, channels=0.1),
+        Cost(0.105 * effort, windows=0, channels=0.1),
         band_view(*bands, rate=RATE),
         training.model_dump() | {"steps": steps},
         tuned=len(steps) > 1,
@@ -57,10 +57,10 @@ def _baselines(config: Config, task: Task) -> Iterator[Variant]:
     yield from map(csp, ("svm_rbf", "svm_poly", "lda"))
     yield from (csp("knn", f"wavelet-csp-k{k}", neighbours=k) for k in (5, 10, 20, 40, 50))
     yield replace(wavelet.borrowed_svm(config, task), method="after_vatankhah")
-    yield after("panavaranan", "alpha", band_view("alpha"), Cost(0.015, 1.5))
+    yield after("panavaranan", "alpha", band_view("alpha"), Cost(0.033, 1.5))
     yield after("vijayakumar", "all-bands", View(rate=125), Cost(0.9), tuned=False)
-    yield after("hadjileontiadis", "beta", View(rate=250), Cost(0.025, 1.5))
-    yield after("alazrai", "beta", View(rate=RATE), Cost(0.03, 1.5))
+    yield after("hadjileontiadis", "beta", View(rate=250), Cost(0.06, 1.5))
+    yield after("alazrai", "beta", View(rate=RATE), Cost(0.075, 1.5))
 
 
 def variants(setting: Setting) -> Iterator[Variant]:

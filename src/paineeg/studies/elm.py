@@ -17,10 +17,10 @@ SOURCE = Source(
 )
 # For one setting on one inner fold.
 _COSTS = {
-    "elm": Cost(0.0005, 0.7),
+    "elm": Cost(0.0007, 0.7),
     "kernel_elm": Cost(0.0005, 2),
-    "linear_svm": Cost(0.008, 1.5),
-    "rbf_svm": Cost(0.003, 1.7),
+    "linear_svm": Cost(0.003, 1.5),
+    "rbf_svm": Cost(0.0035, 1.7),
 }
 
 
