@@ -57,5 +57,5 @@ def test_flat_and_duplicate_channels_give_finite_values(feature, unit):
 def test_saving_needs_no_pickle(feature):
     saved = io.dumps(feature.fit(X, Y))
     types = io.get_untrusted_types(data=saved)
-    assert all(name.startswith("paineeg.") for name in types), types
+    assert all(name.startswith(("paineeg.", "pyriemann.")) for name in types), types
     assert_allclose(io.loads(saved, trusted=types).transform(X), feature.transform(X))

@@ -36,7 +36,8 @@ def saved(sheet, tmp_path_factory):
     wanted = [{"study": "elm", "method": "kernel_elm", "subjects": ["01"]}]
     folder = tmp_path_factory.mktemp("model")
     one, folds = with_subjects(sheet, 1, "one"), {"outer_folds": 6, "inner_folds": 5}
-    return fit_models(small(folder, one, models=wanted, evaluation=folds))[0]
+    two = {"classes": [{"name": "none", "max": 0}, {"name": "pain", "max": 10}]}
+    return fit_models(small(folder, one, models=wanted, evaluation=folds, elm=two))[0]
 
 
 @pytest.fixture
@@ -47,7 +48,7 @@ def raw(sheet):
 def test_a_model_describes_itself(saved):
     description = json.loads(zipfile.ZipFile(saved).read("model.json"))
     assert (description["format"], description["rate"], len(description["channels"])) == (1, 500, 8)
-    assert description["classes"] == ["none", "minor", "moderate", "severe"]
+    assert description["classes"] == ["none", "pain"]
     assert set(description["settings"]) == {"sigma", "C"}
     assert set(description["scores"]["purged"]) == {"held_out", "sham"}
     assert description["recipe"]["cleaning"]["ica"] is False

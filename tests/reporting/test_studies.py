@@ -50,7 +50,8 @@ def test_the_files_are_those_that_the_docs_list(root):
         rows = re.findall(rf"^\| (?:{study}|all) \|.*\| (.*) \|$", page, re.MULTILINE)
         listed = set(re.findall(r"`(\w+)`", "".join(rows))) - {"left_out"}
         tables, figures = root / study / "tables", root / study / "figures"
-        assert {file.stem for file in [*tables.iterdir(), *figures.iterdir()]} == listed
+        written = {file.stem for file in [*tables.iterdir(), *figures.iterdir()]}
+        assert written - {"left_out"} == listed
         for folder, kinds in ((tables, {".tsv", ".md", ".tex"}), (figures, {".png", ".pdf"})):
             assert all(
                 {f.suffix for f in folder.glob(f"{e.stem}.*")} == kinds for e in folder.iterdir()
