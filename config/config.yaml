@@ -2,8 +2,8 @@
 # It applies only when no config file and no `recordings` are given. Start your own config empty:
 # the defaults are the papers' settings.
 name: demo
-simulation: {subjects: 4, channels: 8, laser_channels: 12, rest: 250}
-evaluation: {outer_folds: 2, inner_folds: 3, subject_folds: 2, max_train_windows: 400}
+simulation: {subjects: 3, channels: 8, laser_channels: 12, rest: 250}
+evaluation: {outer_folds: 2, inner_folds: 3, max_train_windows: 400}
 compute: {network_folds_per_job: 100}
 dfb:
   combinations: [C19, C2, beta]
@@ -19,7 +19,6 @@ elm:
   lg_sigma: {start: 0, stop: 2, step: 1}
 hierarchy: {trials: 2}
 autoencoder:
-  subject_folds: 4
   code_sizes: [4, 64]
   training: {steps: 30, batch_size: 16}
 wavelet:
