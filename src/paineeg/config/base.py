@@ -1,7 +1,7 @@
 """Building blocks of the settings."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -13,6 +13,7 @@ def _as_list(value: Any) -> Any:
 
 StudyName = Literal["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark"]
 Protocol = Literal["shuffled", "purged", "subject"]
+PROTOCOLS: tuple[str, ...] = get_args(Protocol)
 Band = Literal["delta", "theta", "alpha", "beta", "gamma"]
 Protocols = Annotated[list[Protocol], BeforeValidator(_as_list), Field(min_length=1)]
 Studies = Annotated[list[StudyName], BeforeValidator(_as_list), Field(min_length=1)]

@@ -13,6 +13,7 @@ from paineeg.evaluation.specs import Scheme, Task, Variant
 from paineeg.evaluation.splitters import PurgedKFold, Split, SubjectKFold
 from paineeg.features.windows import evenly
 from paineeg.naming import derive_seed
+from paineeg.preprocessing.prepared import common_channels
 
 # With fewer windows of a class, a covariance or a neighbourhood is undefined.
 _LEAST_TO_TRAIN = 2
@@ -45,9 +46,7 @@ class Pool:
 
     @property
     def channels(self) -> list[str]:
-        """Those that all subjects have."""
-        held = [layout.prepared.channels for layout in self.layouts]
-        return [name for name in held[0] if all(name in each for each in held)]
+        return common_channels(layout.prepared for layout in self.layouts)
 
 
 def _splitter(pool: Pool, protocol: str, count: int, scheme: Scheme, seed: int) -> tuple:

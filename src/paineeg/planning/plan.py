@@ -16,7 +16,7 @@ from paineeg.io.events import read_events_file, select_events
 from paineeg.io.sheet import Entry, read_entries
 from paineeg.naming import subject_slug
 from paineeg.planning.paths import RunPaths
-from paineeg.planning.study import Job, StudyPlan, cuts_trials
+from paineeg.planning.study import Job, StudyPlan, cuts_trials, recordings_folder
 
 LASER_PREFIX = "L"
 
@@ -106,8 +106,7 @@ class Plan:
             return Events()
         events = config.events.model_copy(deep=True)
         if events.rating_table:
-            source = Path(config.recordings).expanduser()
-            folder = source if source.is_dir() else source.parent
+            folder = recordings_folder(config.recordings)
             events.rating_table.path = str((folder / events.rating_table.path).resolve())
         return events
 

@@ -37,6 +37,12 @@ class Job:
         return [fold for batch in self.batches for fold in batch]
 
 
+def recordings_folder(recordings: str) -> Path:
+    """What a user's paths are relative to: the sheet's folder, or the BIDS root."""
+    source = Path(recordings).expanduser()
+    return source if source.is_dir() else source.parent
+
+
 def cuts_trials(config: Config, study: str) -> bool:
     return config.design == "trials" or study == "autoencoder"
 
@@ -70,12 +76,10 @@ class StudyPlan:
         self.recipe_key = self.recipe.key()
         self.protocols: list[str] = list(dict.fromkeys(config.protocols or own.protocols))
         self.notes = []
-        if len(entries) < _LEAST_FOR_SUBJECT_PROTOCOL and "subject" in self.protocols:
-            others = [protocol for protocol in self.protocols if protocol != "subject"]
-            self.notes += ["The subject protocol needs three subjects, and was not run."] * bool(
-                others
-            )
-            self.protocols = others or self.protocols
+        is_one_of_several = "subject" in self.protocols and len(self.protocols) > 1
+        if is_one_of_several and len(entries) < _LEAST_FOR_SUBJECT_PROTOCOL:
+            self.protocols.remove("subject")
+            self.notes.append("The subject protocol needs three subjects, and was not run.")
         self.held_out = group_subjects(self.subjects, self.scheme.subject_folds, config.seed)
         # Tuning needs two training subjects.
         if len(self.subjects) - len(self.held_out[0]) < 2:
@@ -106,8 +110,7 @@ class StudyPlan:
         """A recording's path as the sheet gives it, which stays true when the folder moves."""
         if self.config.recordings is None:
             return Path(file).name
-        source = Path(self.config.recordings).expanduser()
-        return os.path.relpath(file, (source if source.is_dir() else source.parent).resolve())
+        return os.path.relpath(file, recordings_folder(self.config.recordings).resolve())
 
     def members(self, subject: str | None) -> list[str]:
         return self.subjects if subject is None else [subject]

@@ -1,5 +1,6 @@
 """A subject's cleaned signal and its labelled spans, as stored between jobs."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,6 +70,12 @@ class Prepared:
         stored["spans"] = [Span(*each) for each in stored["spans"]]
         stored["ratings"] = [tuple(each) for each in stored["ratings"]]
         return cls(**stored)
+
+
+def common_channels(subjects: Iterable[Prepared]) -> list[str]:
+    """Those that all the subjects have, in the first one's order."""
+    held = [prepared.channels for prepared in subjects]
+    return [name for name in held[0] if all(name in each for each in held)]
 
 
 def load_signal(path: Path) -> np.ndarray:

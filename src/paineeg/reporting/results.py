@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from paineeg.config.base import PROTOCOLS
 from paineeg.errors import InputError
 from paineeg.evaluation.metrics import overall
 from paineeg.evaluation.specs import Fold, Task, Variant
@@ -92,8 +93,7 @@ class Results:
         return (outcome for outcomes in self._outcomes.values() for outcome in outcomes)
 
     def protocols(self, variant: Variant) -> list[str]:
-        known = ("shuffled", "purged", "subject")
-        return [protocol for protocol in known if self.outcomes(variant, protocol)]
+        return [protocol for protocol in PROTOCOLS if self.outcomes(variant, protocol)]
 
     def confusions(self, outcomes: list[Outcome]) -> dict[str, np.ndarray]:
         """Each subject's confusion matrix, summed over the folds."""

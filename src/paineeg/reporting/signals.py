@@ -7,13 +7,12 @@ import numpy as np
 
 from paineeg.evaluation.segments import Unusable, choose_segments
 from paineeg.evaluation.specs import Task
-from paineeg.preprocessing.prepared import Prepared, load_signal
+from paineeg.preprocessing.prepared import Prepared, common_channels, load_signal
 from paineeg.reporting.results import Results
 
 
 def shared_channels(results: Results) -> list[str]:
-    held = [prepared.channels for prepared in results.prepared.values()]
-    return [name for name in held[0] if all(name in each for each in held)]
+    return common_channels(results.prepared.values())
 
 
 def signal_by_class(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from paineeg.config.base import PROTOCOLS
 from paineeg.evaluation.metrics import per_class
 from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import adjust_holm, paired_test, subject_interval
@@ -37,7 +38,7 @@ def label(variant: Variant) -> str:
 def runs(results: Results, variants: Iterable[Variant]) -> list[tuple[str, Variant]]:
     """The (protocol, variant) pairs that have scores, by protocol."""
     found = [(protocol, each) for each in variants for protocol in results.protocols(each)]
-    return sorted(found, key=lambda pair: ("shuffled", "purged", "subject").index(pair[0]))
+    return sorted(found, key=lambda pair: PROTOCOLS.index(pair[0]))
 
 
 def mean_and_sd(name: str, fractions: Any) -> dict[str, float | None]:
@@ -96,7 +97,7 @@ def class_rows(results: Results, variants: Iterable[Variant]) -> Rows:
 
 def paired_rows(results: Results, pairs: Sequence[tuple[Variant, Variant]]) -> Rows:
     rows: Rows = []
-    for protocol in ("shuffled", "purged", "subject"):
+    for protocol in PROTOCOLS:
         shared = [pair for pair in pairs if all(protocol in results.protocols(v) for v in pair)]
         for metric in ("accuracy", "balanced_accuracy"):
             tests = []

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from paineeg.config.base import PROTOCOLS
 from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import PairedTest, adjust_holm, paired_test
 from paineeg.reporting.results import Results
@@ -14,7 +15,6 @@ from paineeg.reporting.tables import Table
 
 ALPHA = 0.05
 _QUESTIONS = ("real > chance", "real > sham", "sham > chance")
-_PROTOCOLS = ("shuffled", "purged", "subject")
 _SCORES = {"purged": "the purged score", "subject": "the score on new subjects"}
 Tests = dict[tuple[str, str], PairedTest]
 
@@ -58,7 +58,7 @@ def run_tests(results: Results, variants: Sequence[Variant]) -> tuple[list[Tests
     """
     tests: list[Tests] = [{} for _ in variants]
     pooled: Tests = {}
-    for key in ((protocol, question) for protocol in _PROTOCOLS for question in _QUESTIONS):
+    for key in ((protocol, question) for protocol in PROTOCOLS for question in _QUESTIONS):
         margins = [_margins(results, variant, *key) for variant in variants]
         family = _adjusted([paired_test(each, "greater") for each in margins])
         for own, test in zip(tests, family, strict=True):
