@@ -1,61 +1,98 @@
 """hmmlearn's models, with the E-step run on all equally long sequences at once.
 
-hmmlearn loops over sequences in Python, which dominates when they are four steps long.
+hmmlearn loops over sequences in Python, which dominates when they are four steps long. Here the
+sequences are the last axis of every array, so that sums over the few states run along whole rows.
 """
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from hmmlearn.hmm import GMMHMM, CategoricalHMM
-from scipy.special import softmax
+
+# A step shrinks a message at most by the rarest transition, which the priors keep far from zero.
+_RESCALE_EVERY = 8
+
+
+def _messages(first: np.ndarray, matrix: np.ndarray, emissions: np.ndarray) -> tuple[Any, Any]:
+    """What reaches each of (steps, states, sequences) from the steps before it, up to a factor.
+
+    Also gives the logarithm of the factor that the last step lacks.
+    """
+    messages, joint = np.empty(emissions.shape), np.empty(emissions.shape[1:])
+    messages[0], removed = first[:, None], 0.0
+    for step, (message, emission, following) in enumerate(
+        zip(messages, emissions, messages[1:], strict=False), start=1
+    ):
+        np.multiply(message, emission, joint)
+        matrix.dot(joint, following)
+        if step % _RESCALE_EVERY == 0:
+            scale = following.sum(axis=0)
+            following /= scale
+            removed += np.log(scale)
+    return messages, removed
 
 
 class _Batched:
+    """An "observation" below is a column, in the order (steps, sequences)."""
+
     startprob_: np.ndarray
     transmat_: np.ndarray
-    _compute_log_likelihood: Any
     _initialize_sufficient_statistics: Any
 
-    def _forward(self, X: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
-        logs = self._compute_log_likelihood(X).reshape(count, -1, len(self.startprob_))
-        peaks = logs.max(axis=-1, keepdims=True)
-        emissions = np.exp(logs - peaks).swapaxes(0, 1)
-        forward, scales = np.empty_like(emissions), np.empty((*emissions.shape[:2], 1))
-        prior = self.startprob_
-        for step, emission in enumerate(emissions):
-            joint = prior * emission
-            scales[step] = joint.sum(axis=-1, keepdims=True)
-            forward[step] = joint / scales[step]
-            prior = forward[step] @ self.transmat_
-        totals = np.log(scales).sum(axis=(0, 2)) + peaks.sum(axis=(1, 2))
-        return totals, forward, emissions / scales
+    def _observations(self, sequences: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def _densities(self, observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(states, mixtures, observations), and the log of each observation's missing factor."""
+        raise NotImplementedError
+
+    def _add_emission_statistics(self, stats: dict, shares: np.ndarray) -> None:
+        raise NotImplementedError
+
+    def _forward(self, observations: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
+        densities, peaks = self._densities(observations)
+        by_state = densities.sum(axis=1).reshape(len(densities), -1, count)
+        emissions = np.ascontiguousarray(by_state.swapaxes(0, 1))
+        before, removed = _messages(self.startprob_, self.transmat_.T.copy(), emissions)
+        last = np.log((before[-1] * emissions[-1]).sum(axis=0))
+        return last + removed + peaks.reshape(-1, count).sum(axis=0), densities, emissions, before
 
     def score_each(self, sequences: np.ndarray) -> np.ndarray:
         """The log-likelihood of each of (sequences, steps, features)."""
-        return self._forward(sequences.reshape(-1, sequences.shape[-1]), len(sequences))[0]
+        return self._forward(self._observations(sequences), len(sequences))[0]
+
+    def fit(self, X: np.ndarray, lengths: Any) -> Self:
+        self._training = self._observations(X.reshape(len(lengths), -1, X.shape[1]))
+        return super().fit(X, lengths)  # type: ignore[misc]
 
     def _do_estep(self, X: np.ndarray, lengths: Any) -> tuple[dict[str, Any], float]:
-        totals, forward, emissions = self._forward(X, len(lengths))
-        backward = np.ones_like(forward)
-        for step in range(len(forward) - 2, -1, -1):
-            backward[step] = (emissions[step + 1] * backward[step + 1]) @ self.transmat_.T
-        posteriors = forward * backward
+        totals, densities, emissions, before = self._forward(self._training, len(lengths))
+        after = _messages(np.ones(len(densities)), self.transmat_, emissions[::-1])[0][::-1]
+        forward = before * emissions
+        after /= (forward * after).sum(axis=1, keepdims=True)
+        ahead = emissions[1:] * after[1:]
+        ahead /= (forward[:-1] * (self.transmat_ @ ahead)).sum(axis=1, keepdims=True)
         stats = self._initialize_sufficient_statistics()
         stats["nobs"] = len(lengths)
-        stats["start"] = posteriors[0].sum(axis=0)
-        ahead = (emissions * backward)[1:]
-        stats["trans"] = self.transmat_ * np.tensordot(forward[:-1], ahead, axes=([0, 1], [0, 1]))
-        self._add_emission_statistics(stats, X, posteriors.swapaxes(0, 1).reshape(len(X), -1))
+        stats["start"] = (forward[0] * after[0]).sum(axis=1)
+        stats["trans"] = self.transmat_ * (forward[:-1] @ ahead.swapaxes(1, 2)).sum(axis=0)
+        densities *= (before * after).swapaxes(0, 1).reshape(len(densities), 1, -1)
+        self._add_emission_statistics(stats, densities)
         return stats, float(totals.sum())
-
-    def _add_emission_statistics(self, stats: dict, X: np.ndarray, posteriors: np.ndarray) -> None:
-        raise NotImplementedError
 
 
 class DiscreteHMM(_Batched, CategoricalHMM):
-    def _add_emission_statistics(self, stats: dict, X: np.ndarray, posteriors: np.ndarray) -> None:
-        for state, weights in enumerate(posteriors.T):
-            stats["obs"][state] += np.bincount(X[:, 0], weights, self.n_features)
+    def _observations(self, sequences: np.ndarray) -> np.ndarray:
+        return sequences[..., 0].T.ravel()
+
+    def _densities(self, observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        peaks = self.emissionprob_.max(axis=0)
+        relative = (self.emissionprob_ / peaks).take(observations, axis=1)
+        return relative[:, None], np.log(peaks).take(observations)
+
+    def _add_emission_statistics(self, stats: dict, shares: np.ndarray) -> None:
+        for state, weights in enumerate(shares[:, 0]):
+            stats["obs"][state] += np.bincount(self._training, weights, self.n_features)
 
 
 class MixtureHMM(_Batched, GMMHMM):
@@ -66,23 +103,26 @@ class MixtureHMM(_Batched, GMMHMM):
         self._init_covar_priors()
         self._fix_priors_shape()
 
-    def _log_densities(self, X: np.ndarray) -> np.ndarray:
-        means, variances = (a.reshape(-1, X.shape[1]) for a in (self.means_, self.covars_))
-        constant = (means**2 / variances + np.log(2 * np.pi * variances)).sum(axis=1)
-        squares = X**2 @ (1 / variances).T - 2 * X @ (means / variances).T + constant
-        return np.log(self.weights_) - 0.5 * squares.reshape(len(X), *self.weights_.shape)
+    def _observations(self, sequences: np.ndarray) -> np.ndarray:
+        """Values, squares and a one: log densities and all statistics are linear in these."""
+        values = sequences.transpose(2, 1, 0).reshape(sequences.shape[-1], -1)
+        return np.vstack([values, values**2, np.ones(values.shape[1])])
 
-    def _compute_log_likelihood(self, X: np.ndarray) -> np.ndarray:
-        return np.logaddexp.reduce(self._log_densities(X), axis=-1)
+    def _densities(self, observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        slopes = self.means_ / self.covars_
+        constant = (self.means_ * slopes + np.log(2 * np.pi * self.covars_)).sum(axis=-1)
+        factors = np.dstack([slopes, -0.5 / self.covars_, np.log(self.weights_) - 0.5 * constant])
+        logs = factors.reshape(-1, len(observations)) @ observations
+        peaks = logs.max(axis=0)
+        logs -= peaks
+        return np.exp(logs, logs).reshape(*self.weights_.shape, -1), peaks
 
-    def _add_emission_statistics(self, stats: dict, X: np.ndarray, posteriors: np.ndarray) -> None:
-        shares = posteriors[:, :, None] * softmax(self._log_densities(X), axis=-1)
-        mass, first, second = (
-            shares.sum(axis=0),
-            *(np.tensordot(shares, v, (0, 0)) for v in (X, X**2)),
-        )
+    def _add_emission_statistics(self, stats: dict, shares: np.ndarray) -> None:
+        sums = shares.reshape(self.weights_.size, -1) @ self._training.T
+        sums, width = sums.reshape(*self.weights_.shape, -1), self.n_features
+        first, second, mass = sums[..., :width], sums[..., width:-1], sums[..., -1]
         stats["post_mix_sum"] += mass
-        stats["post_sum"] += posteriors.sum(axis=0)
+        stats["post_sum"] += mass.sum(axis=1)
         stats["m_n"] += first
         stats["c_n"] += second - 2 * self.means_ * first + self.means_**2 * mass[..., None]
 
