@@ -30,6 +30,15 @@ def test_ridge_path_equals_one_solve_for_each_penalty(seed, size, rank):
     assert_array_equal(gram, root @ root.T)
 
 
+@pytest.mark.parametrize("coupling", [0, 1e-30, 1e-17, 1e-9])
+@pytest.mark.parametrize("first", [0, 1])
+def test_ridge_path_on_a_nearly_diagonal_matrix(coupling, first):
+    gram = np.diag([first, *np.linspace(1, 2, 59)])
+    gram[5, 9] = gram[9, 5] = coupling
+    expected = np.hstack([np.linalg.solve(gram + np.eye(60) / c, TARGETS) for c in (0.1, 100)])
+    assert_allclose(ridge_path(gram, TARGETS, [0.1, 100]), expected, rtol=1e-13, atol=1e-13)
+
+
 @pytest.mark.parametrize(("ratio", "neurons"), [(2, 10), (20, 100)])
 def test_elm_is_ridge_regression_on_its_neurons(ratio, neurons):
     elm = ELM(ratio, C=10).fit(X, Y)

@@ -16,6 +16,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+_NEGLIGIBLE = 1e-18
+
 
 def gaussian_kernel(squared_distances: np.ndarray, sigma: float) -> np.ndarray:
     """For training. Products of smaller values would underflow, which slows a factorisation."""
@@ -35,12 +37,18 @@ def ridge_path(gram: np.ndarray, targets: np.ndarray, penalties: Sequence[float]
     size = len(gram)
     if size < 3:
         return np.hstack([linalg.solve(gram + np.eye(size) / c, targets) for c in penalties])
-    # The workspaces set LAPACK's block sizes; small blocks are faster on a few hundred rows.
+    # A narrow kernel is diagonal to within rounding, and needs no reduction.
+    if np.count_nonzero(np.abs(gram) > _NEGLIGIBLE * gram.diagonal().min()) == size:
+        return np.hstack([targets / (gram.diagonal() + 1 / c)[:, None] for c in penalties])
+    # The workspaces set LAPACK's block sizes. Small blocks are faster on a few hundred rows, and
+    # a few columns are best rotated without blocks.
     packed, diagonal, beside, tau, _ = lapack.dsytrd(gram.T, lower=1, lwork=16 * size)
     reflectors = np.asfortranarray(packed[1:, :-1])
 
     def rotate(values: np.ndarray, how: str) -> np.ndarray:
-        rest = lapack.dormqr("L", how, reflectors, tau, values[1:], 8 * values.shape[1] + 4160)[0]
+        columns = values.shape[1]
+        workspace = columns if columns < 16 else 16 * columns + 4160
+        rest = lapack.dormqr("L", how, reflectors, tau, values[1:], workspace)[0]
         return np.vstack([values[:1], rest])
 
     rotated = rotate(targets, "T")
