@@ -32,3 +32,14 @@ def test_training_can_follow_a_first_use_in_inference_mode():
         convolution.correlate(x, weight, 8)
     convolution.correlate(x, weight, 8).sum().backward()
     assert_close(weight.grad, torch.full((3, 1, 1), 18.0))
+
+
+@pytest.mark.parametrize("stack", [(), (3,)])
+@pytest.mark.parametrize("transposed", [False, True])
+def test_large_products_without_gradients_equal_torchs(stack, transposed):
+    torch.manual_seed(0)
+    left, right = torch.randn(*stack, 130, 110)[..., 7:, :], torch.randn(*stack, 110, 110)
+    right = right.mT if transposed else right
+    with torch.no_grad():
+        assert_close(convolution.product(left, right), left @ right, atol=1e-4, rtol=1e-4)
+    assert convolution.product(left.requires_grad_(), right).grad_fn is not None

@@ -10,6 +10,26 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+# Below this many multiplications, a call of oneDNN costs more than it saves.
+_LEAST_FOR_ONEDNN = 10**6
+
+
+def product(left: torch.Tensor, right: torch.Tensor) -> torch.Tensor:
+    """`left @ right`, for two matrices or two stacks of them.
+
+    oneDNN is twice as fast as torch's BLAS on AMD processors, but gives no gradients.
+    """
+    is_large = left.shape[-2] * left.shape[-1] * right.shape[-1] >= _LEAST_FOR_ONEDNN
+    is_possible = left.is_cpu and torch.backends.mkldnn.is_available()
+    if torch.is_grad_enabled() or not (is_large and is_possible):
+        return left @ right
+    if left.ndim == 2:
+        return torch.ops.mkldnn._linear_pointwise(left, right.T, None, "none", [], "")
+    stack = left.new_empty(*left.shape[:2], right.shape[-1])
+    for target, one, other in zip(stack, left, right, strict=True):
+        target.copy_(product(one, other))
+    return stack
+
 
 @cache
 def _transforms(tile: int, taps: int) -> tuple[torch.Tensor, ...]:
@@ -26,7 +46,8 @@ def _transforms(tile: int, taps: int) -> tuple[torch.Tensor, ...]:
 
 
 def transform_kernel(weight: torch.Tensor, tile: int) -> torch.Tensor:
-    return (_transforms(tile, len(weight))[1] @ weight.flatten(1)).unflatten(1, weight.shape[1:])
+    of_kernel = _transforms(tile, len(weight))[1]
+    return product(of_kernel, weight.flatten(1)).unflatten(1, weight.shape[1:])
 
 
 def directly(x: torch.Tensor, weight: torch.Tensor) -> torch.Tensor:
@@ -46,8 +67,8 @@ def correlate(
     count = -(-wanted // hop)
     # Rows past the end repeat the last one; they only reach outputs that are cut off.
     rows = (torch.arange(tile)[:, None] + hop * torch.arange(count)).clamp(max=time - 1)
-    spectra = of_signal @ x.index_select(0, rows.flatten()).view(tile, -1)
+    spectra = product(of_signal, x.index_select(0, rows.flatten()).view(tile, -1))
     kernel = transform_kernel(weight, tile) if transformed is None else transformed
-    products = torch.bmm(spectra.view(len(spectra), -1, channels), kernel)
-    tiles = (back @ products.flatten(1)).view(hop, count, batch, -1)
+    products = product(spectra.view(len(spectra), -1, channels), kernel)
+    tiles = product(back, products.flatten(1)).view(hop, count, batch, -1)
     return tiles.transpose(0, 1).reshape(hop * count, batch, -1)[:wanted]

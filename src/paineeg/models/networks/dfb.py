@@ -7,7 +7,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from paineeg.models.networks.convolution import correlate, transform_kernel
+from paineeg.models.networks.convolution import correlate, product, transform_kernel
 
 TAPS = 13
 WIDTHS = (25, 50, 100, 200, 400)
@@ -118,5 +118,5 @@ class DFBNetwork(nn.Module):
                 features = _dense_features(stretch[band].T.contiguous(), blocks)
                 for position in range(self.positions):
                     shifted = features[position * spacing :][: len(total)]
-                    total += shifted @ weights[:, band, :, position].T
+                    total += product(shifted, weights[:, band, :, position].contiguous().T)
         return logits
