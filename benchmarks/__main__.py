@@ -1,10 +1,11 @@
 """`python -m benchmarks [NAME ...]` measures the rows on one thread."""
 
 import argparse
-import os
 import pkgutil
 import sys
 from pathlib import Path
+
+from paineeg.threads import use_one_thread
 
 # Each row's module, and the speed-up that we aim for.
 ROWS = {
@@ -25,9 +26,7 @@ def main() -> int:
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in ROWS]:
         parser.error(f"no row is named {unknown[0]!r}; choose from {', '.join(ROWS)}")
-    # NumPy and torch read these when they are first imported.
-    for library in ("OMP", "MKL", "OPENBLAS"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
+    use_one_thread()
     from benchmarks.measure import Disagreement, Skipped
     from paineeg.io.atomic import write_text
 

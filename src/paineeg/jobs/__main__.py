@@ -8,13 +8,11 @@ from pathlib import Path
 
 from paineeg.jobs.logs import logged
 from paineeg.planning.plan import Plan
-
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+from paineeg.threads import use_one_thread
 
 
 def main(snapshot: str, log: str, stage: str, *arguments: str) -> None:
-    # One thread for each fold: sums then add in one order, whatever the core count.
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    use_one_thread()
     plan = Plan.load(Path(snapshot))
     with logged(Path(log), Path(plan.paths.problems)):
         # Imports make many objects and no garbage; not tracing them saves a second in every job.
