@@ -5,12 +5,13 @@ It runs the workflow's own jobs for one simulated subject, with the default sett
 """
 
 import argparse
-import os
 import resource
 import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+
+from paineeg.threads import use_one_thread
 
 
 def main() -> None:
@@ -20,18 +21,20 @@ def main() -> None:
     parser.add_argument("config", nargs="*", metavar="KEY=VALUE")
     parser.add_argument("--folds", type=int, default=10**6)
     arguments = parser.parse_args()
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    use_one_thread()
     from paineeg.cli.common import given_settings
     from paineeg.jobs import prepare, simulate
     from paineeg.jobs.fit import Fitter
     from paineeg.naming import subject_slug
     from paineeg.planning.costs import Costs
     from paineeg.planning.plan import Plan
+    from paineeg.planning.speed import slowdown
 
     fixed = [f"results_dir={arguments.folder}", f"studies={arguments.study}"]
     given = given_settings([], ["simulation={subjects: 1}", *fixed, *arguments.config])
     plan = Plan.of(given, ["the command line"])
-    study, costs = plan.studies[arguments.study], Costs()
+    study, costs, factor = plan.studies[arguments.study], Costs(), slowdown()
+    print(f"This core takes {factor:.2f} times as long as the reference; plans allow for that.")
     jobs = [
         replace(job, batches=tuple(b for b in job.batches if b[0].number <= arguments.folds))
         for job in study.jobs
@@ -39,7 +42,7 @@ def main() -> None:
     planned, taken = Counter[str](), Counter[str]()
     for job in jobs:
         for batch in job.batches:
-            planned[batch[0].variant.method] += costs.batch(study, batch).seconds
+            planned[batch[0].variant.method] += factor * costs.batch(study, batch).seconds
     for subject in study.subjects:
         if not Path(study.prepared(subject)).exists():
             simulate.run(plan, subject_slug(subject))
@@ -52,7 +55,7 @@ def main() -> None:
             seconds, variant = time.process_time() - started, batch[0].variant
             taken[variant.method] += seconds
             if arguments.folds == 1:
-                estimate = costs.batch(study, batch).seconds
+                estimate = factor * costs.batch(study, batch).seconds
                 print(f"  {variant.method} {variant.name}: {estimate:.2f} s, {seconds:.2f} s")
     planned["total"], taken["total"] = planned.total(), taken.total()
     for name, seconds in taken.items():

@@ -1,7 +1,9 @@
+import itertools
 import json
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from support import ROOT, config_file, prepared_plan, small
 import paineeg as api
 from paineeg.cli import main
 from paineeg.cli.workflow import snakemake_command
+from paineeg.planning import speed
 
 
 def test_help_imports_no_library():
@@ -66,6 +69,21 @@ def test_plan_counts_the_papers_jobs(capsys):
     assert main(["plan", "--configfile", "config/paper.yaml", "--config", "studies=dfb"]) == 0
     output = capsys.readouterr().out
     assert re.search(r"^dfb +\d+ +\d+ +16640 ", output, re.MULTILINE) and "assumption" in output
+
+
+def test_plan_gives_hours_for_the_core_that_it_runs_on(capsys, monkeypatch):
+    def hours(seconds_per_round):
+        clock = itertools.count(step=seconds_per_round)
+        monkeypatch.setattr(speed, "time", SimpleNamespace(thread_time=lambda: next(clock)))
+        assert main(["plan", "--config", "studies=dfb", "simulation={subjects: 3}", "name=x"]) == 0
+        output = capsys.readouterr().out
+        row = next(line for line in output.splitlines() if line.startswith("dfb"))
+        return [float(cell) for cell in row.split()[4:7]], output
+
+    (cpu, gpu, networks), _ = hours(speed.REFERENCE_SECONDS)
+    slow, output = hours(3 * speed.REFERENCE_SECONDS)
+    assert networks > 1 and "took 3.0 times as long" in output
+    assert slow == pytest.approx([3 * cpu, gpu, 3 * networks], abs=0.03)
 
 
 def test_run_finds_packaged_files_but_prefers_the_users(tmp_path, monkeypatch):

@@ -11,14 +11,23 @@ from paineeg.planning.costs import GPU_SPEEDUP, Costs
 from paineeg.planning.freshness import Freshness
 from paineeg.planning.paths import fold_name
 
-_BASIS = f"""The estimate rests on {{sizes}}, and on each method's time on one core of
-a 2.0 GHz Xeon, scaled by windows, channels, folds and settings. It counts finished work too.
-CPU hours leave out the networks. GPU hours are the networks' CPU hours over {GPU_SPEEDUP}, which is
+_BASIS = f"""The estimate rests on {{sizes}}, and on each method's measured time,
+scaled by windows, channels, folds and settings. It counts finished work too.
+Hours are for cores like this one, which took {{factor:.1f}} times as long as our reference core in a
+short test. If your cluster's cores differ, run this command on one of them.
+CPU hours leave out the networks. GPU hours take one GPU for {GPU_SPEEDUP} reference cores, which is
 an assumption: no GPU was measured."""
 
 
+def _seconds(total: Counter, factor: float) -> tuple[float, float, float]:
+    """Without networks, of networks on a GPU, and of networks on a CPU."""
+    return factor * total["cpu"], total["network"] / GPU_SPEEDUP, factor * total["network"]
+
+
 def plan(arguments: Namespace) -> None:
-    planned, costs = plan_of(arguments), Costs()
+    from paineeg.planning.speed import slowdown
+
+    planned, costs, factor = plan_of(arguments), Costs(), slowdown()
     if not planned.simulated:
         from paineeg.cli.check import survey
 
@@ -50,13 +59,13 @@ def plan(arguments: Namespace) -> None:
     ]
     rows = [
         [name, own["folds"], own["cpu jobs"], own["network jobs"]]
-        + [f"{s / 3600:.2f}" for s in (own["cpu"], own["network"] / GPU_SPEEDUP, own["network"])]
+        + [f"{seconds / 3600:.2f}" for seconds in _seconds(own, factor)]
         + [f"{own['disk'] / 1000:.2f}"]
         for name, own in totals.items()
     ]
     print_table([head, *rows])
     sizes = "the simulator's settings" if planned.simulated else "your recordings before cleaning"
-    print(f"\n{_BASIS.format(sizes=sizes)}")
+    print(f"\n{_BASIS.format(sizes=sizes, factor=factor)}")
 
 
 def status(arguments: Namespace) -> int:

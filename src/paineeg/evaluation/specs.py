@@ -41,9 +41,10 @@ class View(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """Seconds on one core for one pass over 300 windows of 32 channels, and how they grow.
+    """Seconds for one pass over 300 windows of 32 channels, and how they grow.
 
-    A tuned method makes one pass for each inner fold. The last two fields are exponents.
+    Seconds are those of the reference core (see `planning.speed`). A tuned method makes one pass
+    for each inner fold. The last two fields are exponents.
     """
 
     seconds: float

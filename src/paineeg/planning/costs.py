@@ -1,4 +1,4 @@
-"""The time, memory and disk that a job needs. docs/performance.md checks them against real runs."""
+"""The memory, disk and time on the reference core that a job needs (see docs/performance.md)."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,10 +11,12 @@ from paineeg.preprocessing.prepared import Prepared
 
 # An assumption, not a measurement: how many cores' work one GPU does.
 GPU_SPEEDUP = 10
-_START_SECONDS = {True: 11, False: 4}
+_START_SECONDS = {True: 4, False: 1.5}
 _BASE_MB = {True: 900, False: 300}
+# A busy 2.0 GHz Xeon takes two to four times as long as the reference core.
+_SLOW_NODE = 3
 _SECONDS_PER_THREAD = 1800
-_FOLD_SECONDS = 0.03
+_FOLD_SECONDS = 0.01
 
 
 class Need(NamedTuple):
@@ -83,11 +85,12 @@ class Costs:
     def preparation(self, study: StudyPlan, subject: str) -> Need:
         megabytes = recorded_bytes(study, subject) / 1e6
         signal = _signal_mb(self.sizes.prepared(study, subject))
-        return Need(5 + 0.2 * megabytes, 400 + 25 * megabytes, signal)
+        return Need(2 + 0.07 * megabytes, 400 + 25 * megabytes, signal)
 
 
 def request(need: Need, most_threads: int = 1) -> Request:
-    """Half as much memory again, and three times the time, for slower nodes."""
-    threads = max(1, min(most_threads, math.ceil(need.seconds / _SECONDS_PER_THREAD)))
+    """Half as much memory again, and three times the time of a slow node."""
+    seconds = _SLOW_NODE * need.seconds
+    threads = max(1, min(most_threads, math.ceil(seconds / _SECONDS_PER_THREAD)))
     memory = 100 * math.ceil(1.5 * need.memory_mb * threads / 100)
-    return Request(threads, memory, 10 + math.ceil(3 * need.seconds / threads / 60))
+    return Request(threads, memory, 10 + math.ceil(3 * seconds / threads / 60))

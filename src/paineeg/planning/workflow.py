@@ -154,12 +154,12 @@ class Rules:
         return self._scaled(lambda wildcards: self.costs.preparation(*self._preparing(wildcards)))
 
     def small_resources(self) -> dict[str, Callable]:
-        return self._scaled(lambda wildcards: Need(60, 1000, 0))
+        return self._scaled(lambda wildcards: Need(20, 1000, 0))
 
     def summary_resources(self) -> dict[str, Callable]:
         def need(wildcards: Any) -> Need:
             folds = sum(len(job.folds) for job in self.plan.studies[wildcards.study].jobs)
-            return Need(300 + 0.02 * folds, 1000 + 0.04 * folds, 0)
+            return Need(100 + 0.007 * folds, 1000 + 0.04 * folds, 0)
 
         return self._scaled(need)
 

@@ -24,7 +24,7 @@ def encoder(config: Config, kind: str, size: int, task: Task) -> Variant:
         f"ae-{size}",
         "paineeg.methods.autoencoder:build",
         task,
-        Cost(0.04 * training.steps * training.batch_size / 32, windows=0, channels=0.3),
+        Cost(0.02 * training.steps * training.batch_size / 32, windows=0, channels=0.3),
         options={"kind": kind, "size": size, **training.model_dump()},
         tuned=False,
         network=True,
@@ -39,11 +39,11 @@ def _variant(config: Config, kind: str, features: str, size: int, task: Task) ->
     options: dict = {"kind": kind}
     if features == "n2":
         options["window"] = config.autoencoder.n2_window
-        name, builder, cost = "n2", f"{_EVOKED}:n2", Cost(0.03)
+        name, builder, cost = "n2", f"{_EVOKED}:n2", Cost(0.01)
     else:
         options |= {"features": features, "size": size}
         name, builder = f"{features}-{size}", f"{_EVOKED}:embedded"
-        cost = Cost(0.5 if features == "pca" else 1.0, 1.4, 0.7)
+        cost = Cost(0.35 if features == "pca" else 0.9, 1.4, 0.7)
     tags = {"features": features, "size": size}
     return Variant(
         kind, name, builder, task, cost, options=options, tuned=False, share=name, tags=tags

@@ -27,7 +27,7 @@ def _tangent_space(task: Task, recentre: bool) -> Variant:
         f"{name}_uses-unlabelled-test-signal" if recentre else name,
         f"{_REFERENCES}:tangent_space",
         task,
-        Cost(2.0, 0.5, 1.5),
+        Cost(0.9, 0.5, 1.5),
         _tangent_view(task),
         {"recentre": recentre},
         tuned=False,
@@ -45,7 +45,7 @@ def _built_in(setting: Setting, task: Task) -> dict[str, Variant]:
         "wavelet_svm": wavelet.borrowed_svm(config, task),
         "tangent_space": _tangent_space(task, recentre=False),
         "tangent_space_recentred": _tangent_space(task, recentre=True),
-        "band_power": Variant("", "five-bands", power, task, Cost(0.05), every_band, tuned=False),
+        "band_power": Variant("", "five-bands", power, task, Cost(0.03), every_band, tuned=False),
     }
 
 
@@ -55,9 +55,9 @@ def _extra(extra: Extra, task: Task) -> Variant:
     if extra.module:
         builder, view = "paineeg.methods.network:module", View()
         options |= {"path": extra.module, "steps": extra.steps}
-        cost = Cost(0.05 * extra.steps * passes, windows=0)
+        cost = Cost(0.025 * extra.steps * passes, windows=0)
     else:
-        builder, cost = f"{_REFERENCES}:estimator", Cost(0.5 * passes)
+        builder, cost = f"{_REFERENCES}:estimator", Cost(0.15 * passes)
         views = {"band_power": band_view(*BANDS), "tangent_space": _tangent_view(task)}
         view = views.get(extra.features, View())
         options |= {"path": extra.estimator, "features": extra.features}

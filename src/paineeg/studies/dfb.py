@@ -33,7 +33,7 @@ def network(config: Config, combination: str, task: Task) -> Variant:
         combination,
         "paineeg.methods.network:dfb",
         task,
-        Cost(0.105 * effort, windows=0, channels=0.1),
+        Cost(0.053 * effort, windows=0, channels=0.1),
         band_view(*bands, rate=RATE),
         training.model_dump() | {"steps": steps},
         tuned=len(steps) > 1,
@@ -51,16 +51,16 @@ def _baselines(config: Config, task: Task) -> Iterator[Variant]:
     def csp(kind: str, name: str = "wavelet-csp", **options: int) -> Variant:
         builder, view = f"{_BASELINES}:wavelet_csp", View(rate=RATE)
         return Variant(
-            kind, name, builder, task, Cost(0.04), view, {"kind": kind, **options}, False
+            kind, name, builder, task, Cost(0.01), view, {"kind": kind, **options}, False
         )
 
     yield from map(csp, ("svm_rbf", "svm_poly", "lda"))
     yield from (csp("knn", f"wavelet-csp-k{k}", neighbours=k) for k in (5, 10, 20, 40, 50))
     yield replace(wavelet.borrowed_svm(config, task), method="after_vatankhah")
-    yield after("panavaranan", "alpha", band_view("alpha"), Cost(0.033, 1.5))
-    yield after("vijayakumar", "all-bands", View(rate=125), Cost(0.9), tuned=False)
-    yield after("hadjileontiadis", "beta", View(rate=250), Cost(0.06, 1.5))
-    yield after("alazrai", "beta", View(rate=RATE), Cost(0.075, 1.5))
+    yield after("panavaranan", "alpha", band_view("alpha"), Cost(0.0075, 1.5))
+    yield after("vijayakumar", "all-bands", View(rate=125), Cost(0.2), tuned=False)
+    yield after("hadjileontiadis", "beta", View(rate=250), Cost(0.015, 1.5))
+    yield after("alazrai", "beta", View(rate=RATE), Cost(0.015, 1.5))
 
 
 def variants(setting: Setting) -> Iterator[Variant]:

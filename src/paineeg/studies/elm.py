@@ -17,10 +17,10 @@ SOURCE = Source(
 )
 # For one setting on one inner fold.
 _COSTS = {
-    "elm": Cost(0.0007, 0.7),
-    "kernel_elm": Cost(0.0005, 2),
-    "linear_svm": Cost(0.003, 1.5),
-    "rbf_svm": Cost(0.0035, 1.7),
+    "elm": Cost(0.0002, 0.7),
+    "kernel_elm": Cost(0.00016, 2),
+    "linear_svm": Cost(0.0009, 1.5),
+    "rbf_svm": Cost(0.0011, 1.7),
 }
 
 
@@ -37,7 +37,7 @@ def classifier(config: Config, kind: str, band: str, task: Task) -> Variant:
         band,
         "paineeg.methods.ecsp:build",
         task,
-        _COSTS[kind]._replace(seconds=0.01 + count * _COSTS[kind].seconds),
+        _COSTS[kind]._replace(seconds=0.003 + count * _COSTS[kind].seconds),
         band_view(band),
         own.model_dump(include={"filters", "pairs", "trials"}) | {"kind": kind, "space": space},
     )

@@ -17,7 +17,7 @@ SOURCE = Source(
     "93.33% accuracy (five classes, 44 subjects)",
 )
 Groups = Sequence[Sequence[str]]
-_COSTS = {"svm": Cost(0.06), "bagging": Cost(0.95, 1.2, 1), "knn": Cost(0.03, 0.5)}
+_COSTS = {"svm": Cost(0.02), "bagging": Cost(0.5, 1.2, 1), "knn": Cost(0.01, 0.5)}
 
 
 def _pruned(config: Config, groups: Groups) -> list[list[list[str]]]:
@@ -46,7 +46,7 @@ def tree(config: Config, name: str, task: Task, groups: Groups) -> Variant:
         name,
         "paineeg.methods.hierarchy:tree",
         task,
-        Cost((len(groups) - 1) * (0.03 + 0.0055 * own.trials), windows=0.4),
+        Cost((len(groups) - 1) * (0.01 + 0.0016 * own.trials), windows=0.4),
         View((own.band,), rate=250),
         {
             "nodes": _pruned(config, groups),

@@ -23,13 +23,13 @@ def _variant(config: Config, kind: str, features: str, task: Task) -> Variant:
     options: dict = {"features": features, "wavelet": own.wavelet}
     if kind.startswith("svm"):
         builder, options["kernel"] = f"{_METHODS}:svm", kind.removeprefix("svm_")
-        cost = Cost((0.15 if kind == "svm_rbf" else 0.04) + 0.08 * raw, 0.8)
+        cost = Cost((0.028 if kind == "svm_rbf" else 0.007) + 0.03 * raw, 0.8)
     else:
         builder, discrete = f"{_METHODS}:hmm", kind == "dhmm"
         sizes = {"n_symbols": own.symbols} if discrete else {"n_mixtures": own.mixtures}
         options["kind"] = "discrete" if discrete else "mixture"
         options |= {"space": {"n_states": own.states, **sizes}, "trials": own.hmm_trials}
-        each = (1.0 if discrete else 3.0) if raw else (0.055 if discrete else 0.11)
+        each = (0.12 if discrete else 0.28) if raw else (0.009 if discrete else 0.015)
         cost = Cost(own.hmm_trials * each, 0.7 if raw else 0.4, 0.3)
     return Variant(kind, features, builder, task, cost, View(rate=RATE), options)
 
