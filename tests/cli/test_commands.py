@@ -75,7 +75,8 @@ def test_plan_gives_hours_for_the_core_that_it_runs_on(capsys, monkeypatch):
     def hours(seconds_per_round):
         clock = itertools.count(step=seconds_per_round)
         monkeypatch.setattr(speed, "time", SimpleNamespace(thread_time=lambda: next(clock)))
-        assert main(["plan", "--config", "studies=dfb", "simulation={subjects: 3}", "name=x"]) == 0
+        settings = "--config", "studies=dfb", "simulation={subjects: 3}"
+        assert main(["plan", "--configfile", "config/paper.yaml", *settings]) == 0
         output = capsys.readouterr().out
         row = next(line for line in output.splitlines() if line.startswith("dfb"))
         return [float(cell) for cell in row.split()[4:7]], output

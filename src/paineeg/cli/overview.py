@@ -13,8 +13,8 @@ from paineeg.planning.paths import fold_name
 
 _BASIS = f"""The estimate rests on {{sizes}}, and on each method's measured time,
 scaled by windows, channels, folds and settings. It counts finished work too.
-Hours are for cores like this one, which took {{factor:.1f}} times as long as our reference core in a
-short test. If your cluster's cores differ, run this command on one of them.
+Hours are for cores like this one, which took {{factor:.1f}} times as long as our reference
+core in a short test. If your cluster's cores differ, run this command on one of them.
 CPU hours leave out the networks. GPU hours take one GPU for {GPU_SPEEDUP} reference cores, which is
 an assumption: no GPU was measured."""
 
