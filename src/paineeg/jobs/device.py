@@ -4,6 +4,8 @@ import logging
 
 from paineeg.config.run import Compute
 from paineeg.errors import InputError
+from paineeg.models.runtime import Runtime
+from paineeg.storage.resume import Scratch
 
 
 def choose_device(gpus: int, compute: Compute) -> str:
@@ -21,3 +23,7 @@ def choose_device(gpus: int, compute: Compute) -> str:
         )
     logging.getLogger(__name__).warning("%s Training on the CPU.", problem)
     return "cpu"
+
+
+def runtime_for(device: str, compute: Compute, scratch: Scratch) -> Runtime:
+    return Runtime(device, compute.mixed_precision, compute.checkpoint_seconds, scratch.checkpoints)

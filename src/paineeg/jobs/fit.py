@@ -14,9 +14,8 @@ from paineeg.evaluation.specs import Fold
 from paineeg.evaluation.splitters import Split
 from paineeg.io.atomic import write_json
 from paineeg.jobs.data import StudyData
-from paineeg.jobs.device import choose_device
+from paineeg.jobs.device import choose_device, runtime_for
 from paineeg.methods.base import Workbench
-from paineeg.models.runtime import Runtime
 from paineeg.naming import derive_seed
 from paineeg.planning.paths import fold_name
 from paineeg.planning.plan import Plan
@@ -68,12 +67,7 @@ class Fitter:
         bench = Workbench(
             derive_seed(study.scheme.seed, subject, protocol, number),
             scratch.storage() if variant.tuned else None,
-            Runtime(
-                self.device,
-                compute.mixed_precision,
-                compute.checkpoint_seconds,
-                scratch.checkpoints,
-            ),
+            runtime_for(self.device, compute, scratch),
             shared,
         )
         X = self.data.features(pool, variant, control)

@@ -12,9 +12,8 @@ from paineeg.evaluation.fitting import build_method, train_variant
 from paineeg.evaluation.segments import Unusable
 from paineeg.evaluation.specs import Fold
 from paineeg.jobs.data import StudyData
-from paineeg.jobs.device import choose_device
+from paineeg.jobs.device import choose_device, runtime_for
 from paineeg.methods.base import Workbench
-from paineeg.models.runtime import Runtime
 from paineeg.naming import derive_seed
 from paineeg.planning.plan import ModelPlan, Plan
 from paineeg.reporting.caveats import caveats
@@ -26,10 +25,7 @@ from paineeg.storage.resume import Scratch
 
 def _held_out_scores(planned: ModelPlan) -> dict[str, Any]:
     study, variant, subject = planned
-    jobs = [
-        j for j in study.jobs_of(subject).values() if any(f.variant is variant for f in j.folds)
-    ]
-    results = Results(study, jobs)
+    results = Results(study, study.jobs_with(variant, subject))
     scores: dict[str, Any] = {}
     for protocol, control in study.runs(variant):
         if len(frame := results.by_subject(variant, protocol, control)):
@@ -52,9 +48,7 @@ def run(plan: Plan, name: str, gpus: str = "0") -> None:
         raise InputError(f"The model {name} cannot be fitted: {why}. Correct `models`.")
     device = choose_device(int(gpus) if variant.network else 0, compute)
     scratch = Scratch(plan.paths.scratch("models", name), data.fingerprint(fold))
-    runtime = Runtime(
-        device, compute.mixed_precision, compute.checkpoint_seconds, scratch.checkpoints
-    )
+    runtime = runtime_for(device, compute, scratch)
     bench = Workbench(derive_seed(plan.config.seed, subject, "final"), scratch.storage(), runtime)
     try:
         require_poolable(pool)

@@ -170,6 +170,10 @@ class StudyPlan:
             self._jobs[subject] = jobs
         return self._jobs[subject]
 
+    def jobs_with(self, variant: Variant, subject: str | None) -> list[Job]:
+        jobs = self.jobs_of(subject).values()
+        return [job for job in jobs if any(fold.variant is variant for fold in job.folds)]
+
     @cached_property
     def jobs(self) -> list[Job]:
         return [job for each in [*self.subjects, None] for job in self.jobs_of(each).values()]

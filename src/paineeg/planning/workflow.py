@@ -165,7 +165,9 @@ class Rules:
 
     def model_resources(self) -> dict[str, Callable]:
         def need(wildcards: Any) -> Need:
-            study, job, fold = self._model_folds(wildcards)[0]
+            study, variant, subject = self.plan.models[wildcards.model]
+            job = study.jobs_with(variant, subject)[0]
+            fold = next(fold for fold in job.folds if fold.variant is variant)
             return self.costs.job(study, replace(job, batches=((fold,),)))
 
         return self._scaled(need)
@@ -182,11 +184,6 @@ class Rules:
     def subject_prepared(self, wildcards: Any) -> list[str]:
         return self.plan.prepared_files(self.plan.subjects[wildcards.subject])
 
-    def _model_folds(self, wildcards: Any) -> list[tuple[StudyPlan, Job, Any]]:
-        study, variant, subject = self.plan.models[wildcards.model]
-        jobs = study.jobs_of(subject).values()
-        return [(study, job, fold) for job in jobs for fold in job.folds if fold.variant is variant]
-
     def model_inputs(self, wildcards: Any) -> list[str]:
-        names = dict.fromkeys(job.name for _, job, _ in self._model_folds(wildcards))
-        return [self.plan.paths.receipt(name) for name in names]
+        study, variant, subject = self.plan.models[wildcards.model]
+        return [self.plan.paths.receipt(job.name) for job in study.jobs_with(variant, subject)]
