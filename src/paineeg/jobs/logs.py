@@ -52,9 +52,11 @@ def logged(path: Path, problems: Path) -> Iterator[None]:
 
 
 def _peak_mb() -> float:
+    """Of the job's largest process: cleaning and parallel folds run in children."""
     import resource  # Windows has none, and reads logs only
 
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    parties = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    peak = max(resource.getrusage(party).ru_maxrss for party in parties)
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
