@@ -10,6 +10,7 @@ from paineeg.jobs.logs import failure_in
 from paineeg.planning.costs import GPU_SPEEDUP, Costs
 from paineeg.planning.freshness import Freshness
 from paineeg.planning.paths import fold_name
+from paineeg.planning.sizes import recorded_bytes
 
 _BASIS = f"""The estimate rests on {{sizes}}, and on each method's measured time,
 scaled by windows, channels, folds and settings. It counts finished work too.
@@ -33,7 +34,7 @@ def plan(arguments: Namespace) -> None:
 
         costs.sizes.known |= survey(planned)
     totals: dict[str, Counter] = {}
-    cleaned = set()
+    cleaned, simulated = set(), set()
     for name, study in planned.studies.items():
         totals[name] = total = Counter[str]()
         for job in study.jobs:
@@ -42,6 +43,9 @@ def plan(arguments: Namespace) -> None:
             total.update({kind: need.seconds, f"{kind} jobs": 1, "disk": need.disk_mb})  # type: ignore[dict-item]
             total["folds"] += len(job.folds)
         for subject in study.subjects:
+            if planned.simulated and subject not in simulated:
+                simulated.add(subject)
+                total["disk"] += round(recorded_bytes(study, subject) / 1e6)
             if study.prepared(subject) not in cleaned:
                 cleaned.add(study.prepared(subject))
                 need = costs.preparation(study, subject)
