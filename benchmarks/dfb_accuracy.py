@@ -26,13 +26,13 @@ from paineeg.models.search import balanced_accuracy
 from paineeg.preprocessing.filters import bandpass
 
 GOAL = 0.9
-# The first three subjects, each with a seed of its own: a run takes a minute and a half.
-RUNS = (("00", 0), ("01", 1), ("02", 2))
+# Eight subjects, each with a seed of its own.
+RUNS = [(f"{number:02}", number) for number in range(8)]
 _RATE = 500
 _SECONDS, _HELD, _GAP = 58, (23, 35), 2
 _HELD_CROPS = 48
 _EVERY = 5
-_MOST_STEPS = 40
+_MOST_STEPS = 60
 Score = Callable[[nn.Module], float]
 
 
