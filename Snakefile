@@ -1,6 +1,7 @@
 from paineeg.planning import hooks
-from paineeg.planning.workflow import Rules, plan_or_exit
+from paineeg.planning.workflow import Rules, collect_garbage_rarely, plan_or_exit
 
+collect_garbage_rarely()
 plan = plan_or_exit(config, workflow.overwrite_configfiles)
 paths = plan.paths
 ask = Rules(plan, workflow.remote_exec)

@@ -1,5 +1,7 @@
 """What the rules ask of a plan: files, fingerprints and resources, by wildcard."""
 
+import atexit
+import gc
 import inspect
 import shlex
 import sys
@@ -27,6 +29,12 @@ def plan_or_exit(given: Mapping[str, Any], files: list[Path]) -> Plan:
     except InputError as error:
         sys.exit(f"paineeg: {error}")
     return plan
+
+
+def collect_garbage_rarely() -> None:
+    """A graph of jobs is millions of objects that all stay, so tracing them only costs time."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def minutes(wanted: float, attempt: int) -> int:
