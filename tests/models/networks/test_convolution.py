@@ -25,6 +25,17 @@ def test_outputs_and_gradients_follow_the_definition(tiled, taps, wanted, tile):
     assert_close(*both, atol=1e-4, rtol=1e-4)
 
 
+@pytest.mark.parametrize("onednn", [False, torch.backends.mkldnn.is_available()])
+@pytest.mark.parametrize("batch", [1, 16])
+def test_scoring_follows_the_definition_with_either_library(onednn, batch, monkeypatch):
+    monkeypatch.setattr(convolution, "_USE_ONEDNN", onednn)
+    torch.manual_seed(0)
+    x, weight = torch.randn(400, batch, 60), torch.randn(13, 60, 100) / 30
+    with torch.no_grad():
+        found = convolution.correlate(x, weight, 48)
+    assert_close(found, by_definition(x, weight), atol=1e-4, rtol=1e-4)
+
+
 def test_training_can_follow_a_first_use_in_inference_mode():
     convolution._transforms.cache_clear()
     x, weight = torch.ones(20, 1, 1), torch.ones(3, 1, 1, requires_grad=True)
@@ -36,7 +47,8 @@ def test_training_can_follow_a_first_use_in_inference_mode():
 
 @pytest.mark.parametrize("stack", [(), (3,)])
 @pytest.mark.parametrize("transposed", [False, True])
-def test_large_products_without_gradients_equal_torchs(stack, transposed):
+def test_large_products_without_gradients_equal_torchs(stack, transposed, monkeypatch):
+    monkeypatch.setattr(convolution, "_USE_ONEDNN", torch.backends.mkldnn.is_available())
     torch.manual_seed(0)
     left, right = torch.randn(*stack, 130, 110)[..., 7:, :], torch.randn(*stack, 110, 110)
     right = right.mT if transposed else right

@@ -10,6 +10,11 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+# On AMD processors torch's BLAS leaves AVX-512 unused, and oneDNN is twice as fast. Without
+# AVX-512 it is a tenth slower.
+_USE_ONEDNN = (
+    torch.backends.mkldnn.is_available() and torch.backends.cpu.get_cpu_capability() == "AVX512"
+)
 # Below this many multiplications, a call of oneDNN costs more than it saves.
 _LEAST_FOR_ONEDNN = 10**6
 
@@ -17,11 +22,11 @@ _LEAST_FOR_ONEDNN = 10**6
 def product(left: torch.Tensor, right: torch.Tensor) -> torch.Tensor:
     """`left @ right`, for two matrices or two stacks of them.
 
-    oneDNN is twice as fast as torch's BLAS on AMD processors, but gives no gradients.
+    oneDNN gives no gradients, and is very slow on a `right` with gaps between its rows.
     """
     is_large = left.shape[-2] * left.shape[-1] * right.shape[-1] >= _LEAST_FOR_ONEDNN
-    is_possible = left.is_cpu and torch.backends.mkldnn.is_available()
-    if torch.is_grad_enabled() or not (is_large and is_possible):
+    is_compact = right.is_contiguous() or right.mT.is_contiguous()
+    if torch.is_grad_enabled() or not (_USE_ONEDNN and left.is_cpu and is_large and is_compact):
         return left @ right
     if left.ndim == 2:
         return torch.ops.mkldnn._linear_pointwise(left, right.T, None, "none", [], "")
@@ -70,5 +75,10 @@ def correlate(
     spectra = product(of_signal, x.index_select(0, rows.flatten()).view(tile, -1))
     kernel = transform_kernel(weight, tile) if transformed is None else transformed
     products = product(spectra.view(len(spectra), -1, channels), kernel)
-    tiles = product(back, products.flatten(1)).view(hop, count, batch, -1)
-    return tiles.transpose(0, 1).reshape(hop * count, batch, -1)[:wanted]
+    if torch.is_grad_enabled() or _USE_ONEDNN:
+        tiles = product(back, products.flatten(1)).view(hop, count, -1).transpose(0, 1)
+    else:
+        # A product for each tile gives the rows in order, which saves a copy.
+        by_tile = products.view(len(products), count, -1).transpose(0, 1)
+        tiles = torch.bmm(back.expand(count, -1, -1), by_tile)
+    return tiles.reshape(hop * count, batch, -1)[:wanted]
