@@ -6,7 +6,7 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-# The mean of `probe_seconds` on the machine that docs/performance.md names.
+# The mean of `probe_seconds` on the reference machine of docs/performance.md.
 REFERENCE_SECONDS = 0.013
 _ROUNDS = 60
 
