@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist, pdist
@@ -21,9 +22,10 @@ def test_components_are_capped_by_trials_and_by_features():
         assert embedding.fit(X).transform(X).shape == (40, 6)
 
 
-def test_mds_keeps_distances_within_a_plane():
-    flat = X[:, :2] @ np.random.default_rng(1).normal(size=(2, 9))
-    assert_allclose(pdist(FixedMDS(2).fit(flat[:30]).transform(flat)), pdist(flat), atol=1e-3)
+@pytest.mark.parametrize("seed", range(10))
+def test_mds_keeps_distances_within_a_plane(seed):
+    flat = X[:, :2] @ np.random.default_rng(seed).normal(size=(2, 9))
+    assert_allclose(pdist(FixedMDS(2).fit(flat[:30]).transform(flat)), pdist(flat), atol=1e-5)
 
 
 def test_mds_has_less_stress_than_pca():

@@ -54,7 +54,9 @@ class FixedMDS(TransformerMixin, BaseEstimator):
         wanted = euclidean_distances(X, self.training_)
         placed = self.start_.transform(X)
         for _ in range(self.n_iter):
-            ratio = wanted / np.maximum(euclidean_distances(placed, self.embedding_), 1e-12)
+            found = euclidean_distances(placed, self.embedding_)
+            # A coinciding point gives no direction; a floor on `found` would magnify rounding.
+            ratio = np.divide(wanted, found, out=np.zeros_like(found), where=found > 0)
             push = ratio.sum(axis=1, keepdims=True) * placed - ratio @ self.embedding_
             placed = self.embedding_.mean(axis=0) + push / len(self.embedding_)
         return placed
