@@ -9,12 +9,16 @@ dependencies:
   - pip
   - pip:
       - antio==0.7.1
+      - curryreader==0.1.2
       - defusedxml==0.7.1
       - hmmlearn==0.3.3
       - jinja2==3.1.6
       - matplotlib==3.11.2
       - meegkit==0.2.0
+      - mffpy==0.11.0
       - mne==1.13.2
+      - mne-bids==0.20.0
+      - mne-icalabel==0.10.0
       - numpy==2.4.6
       - openpyxl==3.1.5
       - optuna==5.1.0

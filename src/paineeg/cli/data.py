@@ -4,6 +4,7 @@ import json
 import shutil
 from argparse import Namespace
 
+from paineeg.cli.arguments.data import reading_of
 from paineeg.errors import InputError
 from paineeg.locations import workflow_root
 
@@ -18,8 +19,7 @@ def inspect(arguments: Namespace) -> None:
     from paineeg.io.describe import describe
     from paineeg.io.recording import read_recording
 
-    reading = {"cnt_width": arguments.cnt_width, "unit_scale": arguments.unit_scale}
-    facts = describe(read_recording(arguments.file, **reading))
+    facts = describe(read_recording(arguments.file, **reading_of(arguments)))
     if arguments.json:
         print(json.dumps(facts))
         return

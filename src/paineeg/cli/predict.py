@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from paineeg.cli.arguments.data import reading_of
 from paineeg.errors import InputError
 from paineeg.prediction import scoring
 from paineeg.prediction.outputs import caution, write_prediction
@@ -16,9 +17,7 @@ def predict(arguments: Namespace) -> None:
     if arguments.step is not None and not 0 < arguments.step < 1e6:
         raise InputError("--step must be a positive number of seconds.")
     model = load_model(arguments.model, arguments.trust)
-    changes: dict = {
-        "reading": {"cnt_width": arguments.cnt_width, "unit_scale": arguments.unit_scale}
-    }
+    changes: dict = {"reading": reading_of(arguments)}
     changes |= {"line_frequency": arguments.line_frequency} if arguments.line_frequency else {}
     chosen = arguments.events, arguments.select, arguments.step
     try:

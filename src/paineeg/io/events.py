@@ -32,6 +32,7 @@ class Event:
     typed: str | None = None
     label: str | None = None
     rating: float | None = None
+    stimulus: float | None = None
 
 
 @dataclass
@@ -213,13 +214,14 @@ def _join_table(events: list[list[Event]], subject: str, source: RatingTable) ->
 
 
 def _events_of(
-    entry: Entry, recording: "Recording", settings: Events
+    entry: Entry, recording: "Recording | None", settings: Events
 ) -> tuple[list[Event], list[tuple[float, float]]]:
-    markers = marker_events(recording)
+    markers = marker_events(recording) if recording else []
+    epoched = recording is not None and recording.epoched
     listed = read_events_file(Path(entry.events), settings) if entry.events else []
     marked = marked_spans([*markers, *listed])
     source = sorted(listed, key=lambda event: event.onset) if entry.events else markers
-    if entry.events and recording.epoched:
+    if entry.events and epoched:
         if len(listed) != len(markers):
             raise InputError(
                 f"{entry.events} has {len(listed)} events, but {entry.path} has {len(markers)} "
@@ -227,7 +229,7 @@ def _events_of(
             )
         # Rows belong to epochs by their order, whatever clock their onsets use.
         source = [replace(e, onset=m.onset) for e, m in zip(listed, markers, strict=True)]
-    if recording.epoched:
+    if epoched:
         marked = [(e.onset, e.onset) for e in [*markers, *source] if is_marked_bad(e.text)]
     if entry.label or entry.rating:
         whole = Event(0.0, None, entry.label or "", entry.place, index=-1, typed=entry.rating)
@@ -243,9 +245,12 @@ def _events_of(
 
 
 def label_subject(
-    entries: Sequence[Entry], recordings: Sequence["Recording"], settings: Events
+    entries: Sequence[Entry], recordings: Sequence["Recording | None"], settings: Events
 ) -> Labelling:
-    """Raise one InputError that lists every bad rating, unless those are to be skipped."""
+    """Raise one InputError that lists every bad rating, unless those are to be skipped.
+
+    A recording is None where it is yet to be made, and only its events file exists.
+    """
     found = [_events_of(*pair, settings) for pair in zip(entries, recordings, strict=True)]
     events = [each for each, _ in found]
     unrated = [i for i, entry in enumerate(entries) if not (entry.label or entry.rating)]

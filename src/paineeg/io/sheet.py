@@ -24,6 +24,7 @@ class Entry:
     rating: str | None = None
     channels: str | None = None
     place: str = ""
+    cohort: str = ""
 
 
 def read_entries(source: Path, bids_task: str | None, problems: list[str]) -> list[Entry]:
@@ -56,7 +57,7 @@ def read_entries(source: Path, bids_task: str | None, problems: list[str]) -> li
 def _read_sheet(sheet: Path, problems: list[str]) -> list[Entry]:
     table = read_table(sheet, expected=["subject", "path"])
     table.require("subject", "path")
-    table.refuse_misspelt("session", "events", "label", "rating")
+    table.refuse_misspelt("session", "events", "label", "rating", "cohort")
     entries = []
     for row in table.rows:
         try:
@@ -93,6 +94,7 @@ def _entry(row: Row, folder: Path) -> Entry:
         label=require_plain(row.text("label"), row.place) or None,
         rating=row.text("rating") or None,
         place=row.place,
+        cohort=require_plain(row.text("cohort"), row.place),
     )
 
 

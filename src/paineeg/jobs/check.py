@@ -10,6 +10,7 @@ from paineeg.evaluation.fitting import build_method
 from paineeg.evaluation.segments import Excluded, Unusable, class_names
 from paineeg.evaluation.specs import Fold
 from paineeg.io.atomic import write_text
+from paineeg.io.sameness import repeats
 from paineeg.jobs.data import StudyData
 from paineeg.naming import import_object
 from paineeg.planning.plan import Plan
@@ -32,6 +33,9 @@ class Review:
 
 def _review_files(plan: Plan, data: StudyData, review: Review) -> None:
     study = data.study
+    review.problems += repeats(
+        {f: s for each in study.subjects for f, s in data.prepared(each).signatures.items()}
+    )
     for subject in study.subjects:
         prepared = data.prepared(subject)
         if prepared.unreadable and plan.config.on_unreadable == "skip":

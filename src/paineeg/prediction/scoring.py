@@ -13,9 +13,10 @@ from paineeg.evaluation.layout import lay_windows, view_windows
 from paineeg.evaluation.segments import Segment, Unusable
 from paineeg.evaluation.specs import View
 from paineeg.io import events as labelling
+from paineeg.io.entries import read_entry
 from paineeg.io.recording import Recording
 from paineeg.io.sheet import Entry
-from paineeg.preprocessing.subject import assemble, read_entry
+from paineeg.preprocessing.subject import assemble
 from paineeg.storage.models import Model
 
 
@@ -73,7 +74,7 @@ def predict(
     description = model.description
     recipe = _recipe(description, changes)
     entry = Entry("new", str(path))
-    recording = read_entry(entry, recipe)
+    recording = read_entry(entry, recipe.reading)
     view = View(**description["view"])
     highest = max((high for _, high in view.bands), default=min(30, recipe.cleaning.lowpass))
     if recording.data.info["sfreq"] < 2 * highest:

@@ -28,13 +28,25 @@ class Piece(NamedTuple):
 
 
 class Span(NamedTuple):
-    """Clean samples of one piece, with one label or one rating on 0-10."""
+    """Clean samples of one piece, with one label or one rating on 0-10.
+
+    The spans of one file with the same `event` are parts of one event.
+    """
 
     piece: int
     start: int
     stop: int
     label: str | None = None
     rating: float | None = None
+    event: int | None = None
+    stimulus: float | None = None
+
+
+class File(NamedTuple):
+    """What the design needs to know of a recording."""
+
+    session: str
+    seconds: float
 
 
 @dataclass
@@ -56,6 +68,8 @@ class Prepared:
     digest: str = ""
     problem: str | None = None
     unreadable: bool = False
+    timeline: list[File] = field(default_factory=list)
+    signatures: dict[str, Any] = field(default_factory=dict)
 
     def save(self, path: Path, signal: np.ndarray) -> None:
         with atomic_path(path.with_suffix(".npy")) as partial:
@@ -68,6 +82,7 @@ class Prepared:
         require_format(stored.pop("format"), FORMAT, path)
         stored["pieces"] = [Piece(*each) for each in stored["pieces"]]
         stored["spans"] = [Span(*each) for each in stored["spans"]]
+        stored["timeline"] = [File(*each) for each in stored.get("timeline", [])]
         stored["ratings"] = [tuple(each) for each in stored["ratings"]]
         return cls(**stored)
 

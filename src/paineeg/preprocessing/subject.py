@@ -11,27 +11,18 @@ from paineeg.config.data import Events
 from paineeg.config.recipe import Recipe
 from paineeg.errors import InputError, UnreadableRecording
 from paineeg.io.channels import normalise_name
+from paineeg.io.entries import read_entry
 from paineeg.io.events import Event, Labelling, label_subject
 from paineeg.io.readers import companions
-from paineeg.io.recording import Recording, read_recording
+from paineeg.io.recording import Recording
+from paineeg.io.sameness import signature
 from paineeg.io.sheet import Entry
-from paineeg.io.tables import read_table
 from paineeg.naming import fingerprint
 from paineeg.preprocessing import cutting, spectra
 from paineeg.preprocessing.cleaning import Stretch, clean_session
-from paineeg.preprocessing.prepared import SIMULATED, Piece, Prepared, Span
+from paineeg.preprocessing.prepared import SIMULATED, File, Piece, Prepared, Span
 
 Runs = list[tuple[int, int, Event]]
-
-
-def read_entry(entry: Entry, recipe: Recipe) -> Recording:
-    recording = read_recording(Path(entry.path), **recipe.reading.model_dump())
-    if entry.channels:
-        rows = read_table(Path(entry.channels), expected=["name"]).rows
-        bad = {normalise_name(r.text("name")) for r in rows if r.text("status").lower() == "bad"}
-        info = recording.data.info
-        info["bads"] = sorted((bad & set(info.ch_names)) | set(info["bads"]))
-    return recording
 
 
 def _shared_channels(
@@ -143,6 +134,10 @@ def assemble(
     """Clean and cut recordings that have been read and labelled."""
     rate = recipe.cleaning.rate
     prepared = Prepared(entries[0].subject, rate, files=[entry.path for entry in entries])
+    prepared.timeline = [
+        File(entry.session, _seconds(recording))
+        for entry, recording in zip(entries, recordings, strict=True)
+    ]
     prepared.notes = [f"{r.path.name}: {note}" for r in recordings for note in r.notes]
     prepared.notes += labelling.notes
     prepared.channels = _shared_channels(recordings, recipe, prepared.notes)
@@ -160,7 +155,9 @@ def assemble(
             piece, length = len(prepared.pieces), stretch.eeg.shape[1]
             onset = float(stretch.onset)
             prepared.pieces.append(Piece(index, offset, length, onset, elapsed + onset))
-            prepared.spans += [Span(piece, a, b, e.label, e.rating) for a, b, e in runs]
+            prepared.spans += [
+                Span(piece, a, b, e.label, e.rating, e.index, e.stimulus) for a, b, e in runs
+            ]
             signals.append(stretch.eeg)
             offset += length
         prepared.ratings += [(elapsed + e.onset, e.rating) for e in events if e.rating is not None]
@@ -188,6 +185,7 @@ def assemble(
         prepared.channels,
         prepared.pieces,
         prepared.spans,
+        prepared.timeline,
     )
     return prepared, signal
 
@@ -214,7 +212,7 @@ def prepare_subject(
 ) -> tuple[Prepared, np.ndarray]:
     """Bad input is recorded in the result, so that one subject does not stop the others."""
     try:
-        recordings = [read_entry(entry, recipe) for entry in entries]
+        recordings = [read_entry(entry, recipe.reading) for entry in entries]
         labelling = label_subject(entries, recordings, events)
         prepared, signal = assemble(entries, recordings, labelling, recipe, clean)
     except InputError as error:
@@ -222,4 +220,5 @@ def prepare_subject(
         failed = Prepared(entries[0].subject, problem=str(error), unreadable=unreadable)
         return failed, np.empty((0, 0), np.float32)
     prepared.checksums = input_checksums(entries, events)
+    prepared.signatures = {e.path: signature(r) for e, r in zip(entries, recordings, strict=True)}
     return prepared, signal
