@@ -47,7 +47,7 @@ def raw(sheet):
 
 def test_a_model_describes_itself(saved):
     description = json.loads(zipfile.ZipFile(saved).read("model.json"))
-    assert (description["format"], description["rate"], len(description["channels"])) == (1, 500, 8)
+    assert (description["format"], description["rate"], len(description["channels"])) == (2, 500, 8)
     assert description["classes"] == ["none", "pain"]
     assert set(description["settings"]) == {"sigma", "C"}
     assert set(description["scores"]["purged"]) == {"held_out", "sham"}
@@ -92,7 +92,7 @@ def test_foreign_code_damage_and_newer_formats_are_refused(saved, raw, tmp_path,
         return refusal(capsys, tmp_path / "m", raw.filenames[0])
 
     assert "--trust builtins.print" in altered("estimators.skops", skops.io.dumps([print, None]))
-    assert "Upgrade paineeg" in altered("model.json", '{"format": 2}')
+    assert "Upgrade paineeg" in altered("model.json", '{"format": 3}')
     assert "not a whole paineeg model" in altered("estimators.skops", b"\x80\x04junk")
 
 

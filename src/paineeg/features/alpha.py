@@ -4,11 +4,13 @@ import numpy as np
 from scipy import stats
 
 from paineeg.features.windows import WindowFeature
+from paineeg.registry import stored
 
 NAMES = ("MN", "TM", "SD", "TSD", "VC", "NT", "MD", "SK", "KU", "BP", "AU", "RA")
 _TRIM = 0.05
 
 
+@stored("AlphaFeatures")
 class AlphaFeatures(WindowFeature):
     """Alpha-filtered (windows, channels, samples) to (windows, channels, 12), ordered as `NAMES`.
 

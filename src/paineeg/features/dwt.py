@@ -8,6 +8,7 @@ import pywt
 
 from paineeg.features.ecsp import Covariances
 from paineeg.features.windows import WindowFeature, safe_log
+from paineeg.registry import stored
 
 STATISTICS = {
     "mean": lambda values: np.abs(values).mean(axis=-1),
@@ -25,6 +26,7 @@ def decompose(windows: np.ndarray, wavelet: str, levels: int) -> dict[str, np.nd
     return {f"A{levels}": approximation} | {f"D{levels - i}": d for i, d in enumerate(details)}
 
 
+@stored("DWTStatistics")
 class DWTStatistics(WindowFeature):
     """(windows, channels, samples) at 128 Hz to (windows, 4, statistics x channels).
 
@@ -44,6 +46,7 @@ class DWTStatistics(WindowFeature):
         return np.stack(rows, axis=1)
 
 
+@stored("DetailCovariances")
 class DetailCovariances(WindowFeature):
     """Covariances of D3, D4 and D5 of a six-level db4 transform at 500 Hz, for wavelet-CSP."""
 
@@ -52,6 +55,7 @@ class DetailCovariances(WindowFeature):
         return Covariances().compute(np.concatenate([parts[f"D{n}"] for n in (3, 4, 5)], axis=-1))
 
 
+@stored("NonlinearBeta")
 class NonlinearBeta(WindowFeature):
     """Per channel, of D4 at 500 Hz: log energy, energy entropy, log Teager energy, kurtosis."""
 

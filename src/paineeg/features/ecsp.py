@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from paineeg.errors import FitFailed
 from paineeg.features.windows import WindowFeature, safe_log
+from paineeg.registry import stored
 
 # Signals are stored in single precision, so weaker directions are rounding noise.
 _RANK_TOLERANCE = 1e-9
@@ -25,6 +26,7 @@ def principal_axes(
     return variances[held], directions[:, held]
 
 
+@stored("Covariances")
 class Covariances(WindowFeature):
     """(windows, ..., channels, samples) to (windows, ..., channels, channels)."""
 
@@ -33,6 +35,7 @@ class Covariances(WindowFeature):
         return centred @ centred.swapaxes(-1, -2) / windows.shape[-1]
 
 
+@stored("ECSP")
 class ECSP(TransformerMixin, BaseEstimator):
     """CSP for each pair of classes, with the normalised log variances joined.
 

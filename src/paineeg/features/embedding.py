@@ -8,7 +8,10 @@ from sklearn.decomposition import PCA
 from sklearn.manifold import smacof
 from sklearn.metrics import euclidean_distances
 
+from paineeg.registry import stored
 
+
+@stored("CappedPCA")
 class CappedPCA(TransformerMixin, BaseEstimator):
     """PCA with as many of `n_components` as the training data has."""
 
@@ -25,6 +28,7 @@ class CappedPCA(TransformerMixin, BaseEstimator):
         return self.pca_.transform(X)
 
 
+@stored("FixedMDS")
 class FixedMDS(TransformerMixin, BaseEstimator):
     """Metric MDS by SMACOF, started from PCA.
 

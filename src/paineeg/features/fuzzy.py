@@ -5,7 +5,10 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 
+from paineeg.registry import stored
 
+
+@stored("FuzzyMemberships")
 class FuzzyMemberships(TransformerMixin, BaseEstimator):
     """How low, middling and high each feature is: triangles on the training data's quantiles."""
 

@@ -15,6 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from paineeg.config.base import BANDS
 from paineeg.features.ecsp import principal_axes
 from paineeg.features.windows import WindowFeature, Windows, safe_log
+from paineeg.registry import stored
 
 _SMOOTHING_CYCLES = 20
 
@@ -86,6 +87,7 @@ def pain_index(data: np.ndarray, rate: float) -> float:
     return float(np.concatenate(means).mean())
 
 
+@stored("BetaBispectrum")
 class BetaBispectrum(WindowFeature):
     """Per channel, over pairs of beta frequencies: the mean and the peak of the log wavelet
     bispectrum, and the mean and the peak of the bicoherence."""
@@ -110,6 +112,7 @@ class BetaBispectrum(WindowFeature):
         )
 
 
+@stored("ComponentPower")
 class ComponentPower(WindowFeature):
     """Log Morlet power at the five bands' centres, of independent components learned in `fit`."""
 

@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from paineeg.features.ecsp import Covariances, principal_axes
 from paineeg.features.windows import WindowFeature, evenly
 from paineeg.lean_imports import without_torch
+from paineeg.registry import stored
 
 with without_torch():
     from pyriemann.estimation import XdawnCovariances
@@ -31,6 +32,7 @@ def _means(covariances: np.ndarray) -> np.ndarray:
     return np.stack([mean_riemann(band, tol=1e-4) for band in sample.swapaxes(0, 1)])
 
 
+@stored("BandCovariances")
 class BandCovariances(WindowFeature):
     """Regular covariances, (windows, bands, channels, channels).
 
@@ -52,6 +54,7 @@ class BandCovariances(WindowFeature):
         return whitening @ covariances @ whitening
 
 
+@stored("BandTangentSpace")
 class BandTangentSpace(TransformerMixin, BaseEstimator):
     """Each band's covariances in the tangent space at their training mean, joined in one row."""
 
@@ -64,6 +67,7 @@ class BandTangentSpace(TransformerMixin, BaseEstimator):
         return np.hstack([tangent_space(band, reference) for band, reference in bands])
 
 
+@stored("EvokedCovariances")
 class EvokedCovariances(TransformerMixin, BaseEstimator):
     """xDAWN covariances of (trials, channels, samples), shaped as one band."""
 

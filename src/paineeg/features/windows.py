@@ -8,6 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.base import BaseEstimator, TransformerMixin
 
+from paineeg.registry import stored
+
 _BATCH_VALUES = 2**20
 
 
@@ -84,6 +86,7 @@ class WindowFeature(TransformerMixin, BaseEstimator):
         raise NotImplementedError
 
 
+@stored("Flatten")
 class Flatten(WindowFeature):
     """All values of a window in one row."""
 
@@ -91,6 +94,7 @@ class Flatten(WindowFeature):
         return windows.reshape(len(windows), -1)
 
 
+@stored("TimeSeries")
 class TimeSeries(WindowFeature):
     """A window as a sequence: (windows, channels, samples) to (windows, samples, channels)."""
 
@@ -98,6 +102,7 @@ class TimeSeries(WindowFeature):
         return windows.transpose(0, 2, 1)
 
 
+@stored("MeanAmplitude")
 class MeanAmplitude(WindowFeature):
     """Each channel's mean over the samples from `start` to `stop`, as for the N2 wave."""
 
@@ -109,6 +114,7 @@ class MeanAmplitude(WindowFeature):
         return windows[..., self.start : self.stop].mean(axis=-1)
 
 
+@stored("LogPower")
 class LogPower(WindowFeature):
     """The log variance of each band and channel, in one row."""
 

@@ -12,8 +12,10 @@ from paineeg.methods.base import Fitted, Method, Shape, Workbench
 from paineeg.methods.evoked import classifier_named
 from paineeg.models.neural import Autoencoder
 from paineeg.models.search import Splits
+from paineeg.registry import stored
 
 
+@stored("FittedEncoder")
 class FittedEncoder(Fitted):
     def illustrate(self, X: Any) -> dict[str, Any]:
         """One channel of the first test trial and of their mean, as given and as decoded."""

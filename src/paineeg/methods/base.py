@@ -13,6 +13,7 @@ from paineeg.errors import FitFailed
 from paineeg.models.runtime import Runtime
 from paineeg.models.search import Params, Space, Splits, Trial, ranked, search
 from paineeg.models.sweeps import Sweep
+from paineeg.registry import stored
 
 _REFITS = 3
 
@@ -46,6 +47,7 @@ def class_scores(classifier: Any, X: Any) -> np.ndarray:
     return (classifier.predict(X)[:, None] == classifier.classes_).astype(float)
 
 
+@stored("Fitted")
 @dataclass
 class Fitted:
     """`facts` holds plain data about the fit, such as the chosen `settings`."""

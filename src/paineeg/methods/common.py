@@ -10,10 +10,12 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 
 from paineeg.models.search import Space
+from paineeg.registry import stored
 
 PENALTIES = [1, 10, 100]
 
 
+@stored("CappedKNN")
 class CappedKNN(ClassifierMixin, BaseEstimator):
     """k-NN with as many of `n_neighbors` as the training data has."""
 

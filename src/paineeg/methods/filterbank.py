@@ -8,8 +8,10 @@ import numpy as np
 from paineeg.config.base import BANDS
 from paineeg.features.windows import WindowFeature
 from paineeg.preprocessing.filters import bandpass
+from paineeg.registry import stored
 
 
+@stored("FilterBank")
 class FilterBank(WindowFeature):
     """(epochs, channels, samples) to (epochs, bands, channels, samples); one band adds no axis.
 

@@ -18,8 +18,10 @@ from paineeg.models.hierarchy import HierarchicalSVM
 from paineeg.models.search import Splits, search
 from paineeg.models.svm import SVM
 from paineeg.models.sweeps import SVMSweep
+from paineeg.registry import stored
 
 
+@stored("FittedTree")
 class FittedTree(Fitted):
     def predict(self, X: Any, device: str = "cpu") -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
         codes, scores, _ = super().predict(X)

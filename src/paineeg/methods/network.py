@@ -14,11 +14,13 @@ from paineeg.methods.base import Fitted, Method, Shape, Workbench, trial_facts
 from paineeg.models.neural import DFBConvNet, ModuleClassifier
 from paineeg.models.search import Params, Space, Splits, ranked
 from paineeg.naming import fingerprint
+from paineeg.registry import stored
 
 # Neighbouring crops are nearly the same, so a few hundred show a fold's accuracy.
 _MOST_HELD = 512
 
 
+@stored("FittedNetwork")
 class FittedNetwork(Fitted):
     def predict(self, X: Any, device: str = "cpu") -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
         scores = self.classifier.predict_proba(X, device)

@@ -13,8 +13,10 @@ from paineeg.methods.base import Method, Shape
 from paineeg.methods.common import logistic
 from paineeg.models.search import Params, Space
 from paineeg.naming import import_object
+from paineeg.registry import stored
 
 
+@stored("AsArray")
 class AsArray(WindowFeature):
     """Windows as a plain array, which any estimator can take."""
 
@@ -22,6 +24,7 @@ class AsArray(WindowFeature):
         return windows
 
 
+@stored("OneBandCovariances")
 class OneBandCovariances(BandCovariances):
     """(windows, channels, channels), as pyRiemann's estimators take them."""
 
@@ -29,6 +32,7 @@ class OneBandCovariances(BandCovariances):
         return super().transform(X)[:, 0]
 
 
+@stored("Whitened")
 class Whitened(WindowFeature):
     """Trials re-centred for xDAWN: whitened by the mean covariance of all trials in the call."""
 

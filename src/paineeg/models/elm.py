@@ -16,6 +16,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from paineeg.registry import stored
+
 _NEGLIGIBLE = 1e-18
 
 
@@ -80,6 +82,7 @@ class _LeastSquares(ClassifierMixin, BaseEstimator):
         return self.classes_[best]
 
 
+@stored("ELM")
 class ELM(_LeastSquares):
     """Random sigmoid neurons, `hidden_ratio` for each feature, and a ridge output layer.
 
@@ -111,6 +114,7 @@ def hidden_layer(X: np.ndarray, neurons: np.ndarray) -> np.ndarray:
     return expit(X @ neurons[:, :-1].T + neurons[:, -1])
 
 
+@stored("KernelELM")
 class KernelELM(_LeastSquares):
     """An ELM with the kernel exp(-d^2 / sigma^2). Takes standardised (samples, features)."""
 

@@ -15,6 +15,7 @@ from paineeg.models.search import Space, Splits, Trial, ranked, search
 from paineeg.models.selection import select
 from paineeg.models.svm import SVM
 from paineeg.models.sweeps import SVMSweep
+from paineeg.registry import stored
 
 Tree = Sequence[tuple[Sequence[Any], Sequence[Any]]]
 SPACE: Space = {
@@ -45,6 +46,7 @@ def _check_tree(tree: Tree, labels: list[Any]) -> None:
         raise ValueError(f"The tree needs a node that splits {whole[0]}.")
 
 
+@stored("HierarchicalSVM")
 class HierarchicalSVM(ClassifierMixin, BaseEstimator):
     """Takes (windows, channels, features), as from `AlphaFeatures`.
 

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from paineeg.errors import FitFailed
 from paineeg.models.batched_hmm import DiscreteHMM, MixtureHMM
+from paineeg.registry import stored
 
 _ATTEMPTS = 3
 _MOST_FOR_CODEBOOK = 2000
@@ -32,6 +33,7 @@ def _centres(points: np.ndarray, count: int, rng: np.random.Generator) -> np.nda
         return means.fit(points).cluster_centers_
 
 
+@stored("HMMClassifier")
 class HMMClassifier(ClassifierMixin, BaseEstimator):
     """Takes (windows, steps, features), as from `DWTStatistics`, and picks the likeliest model.
 

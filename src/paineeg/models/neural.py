@@ -17,6 +17,7 @@ from paineeg.models.networks.training import Crops, Learner, train
 from paineeg.models.runtime import Runtime
 from paineeg.models.search import balanced_accuracy
 from paineeg.naming import import_object
+from paineeg.registry import stored
 
 # Crops this close together are cheaper to score in one dilated pass than one by one.
 _DENSE_SPACING = 64
@@ -110,6 +111,7 @@ class _NeuralClassifier(ClassifierMixin, _Neural):
         return self.classes_[best]
 
 
+@stored("DFBConvNet")
 class DFBConvNet(_NeuralClassifier):
     """One convolutional branch for each band.
 
@@ -161,6 +163,7 @@ class _OneBand(nn.Module):
         return self.inner(crops.flatten(1, 2))
 
 
+@stored("ModuleClassifier", imports_code=True)
 class ModuleClassifier(_NeuralClassifier):
     """Trains a user's torch module, built as `module(n_channels, n_samples, n_classes, **params)`.
 
@@ -195,6 +198,7 @@ class ModuleClassifier(_NeuralClassifier):
         return _OneBand(import_object(self.module)(*sizes, **(self.params or {})))
 
 
+@stored("Autoencoder")
 class Autoencoder(TransformerMixin, _Neural):
     """Encodes (trials, channels, samples) as (trials, code_size). It uses no labels.
 

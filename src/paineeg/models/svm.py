@@ -9,6 +9,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.svm import SVC
 from sklearn.utils.validation import check_is_fitted
 
+from paineeg.registry import stored
+
 # With a large C and overlapping classes, libsvm would otherwise run for minutes.
 MAX_ITER = 20_000
 
@@ -24,6 +26,7 @@ def balancing_weights(y: np.ndarray) -> dict[Any, float]:
     return dict(zip(classes.tolist(), (len(y) / (len(classes) * counts)).tolist(), strict=True))
 
 
+@stored("SVM")
 class SVM(ClassifierMixin, BaseEstimator):
     """A class-balanced SVM: "linear", cubic "poly", or "rbf" with exp(-d^2 / sigma^2).
 
@@ -60,6 +63,7 @@ class SVM(ClassifierMixin, BaseEstimator):
         return self.svc_.predict(X)
 
 
+@stored("TwoStageSVM")
 class TwoStageSVM(ClassifierMixin, BaseEstimator):
     """The lowest class or not, and then which of the others."""
 
