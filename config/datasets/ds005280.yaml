@@ -22,6 +22,7 @@ events:
   text_column: value
   select: "S 32|S 33"  # the weaker and the stronger stimulus
   scale: [0, 10]
+  stimulus_column: laser_power
   rating_table:
     path: participants_singletrial_223ByBP.csv
     subject_column: ID

@@ -22,6 +22,7 @@ events:
   text_column: value
   select: "(condition )?3[23]"  # the files spell them `condition 32` and `33`
   scale: [0, 10]
+  stimulus_column: laser_power
   rating_table:
     path: participants_singletrial_142ByBiosemi.csv
     subject_column: ID

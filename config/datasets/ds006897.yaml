@@ -17,6 +17,8 @@ line_frequency: 60
 events:
   text_column: trial_type
   select: "(10|20|40|CN)/(Hi|Lo)"  # visual condition / heat; a trial's other rows repeat its rating
+  stimulus_marker: ".*/(Hi|Lo)"
+  stimulus_levels: {Lo: 1, Hi: 2}
   rating_column: subResponse
   scale: [0, 10]  # assumed: the sidecars state no scale
   on_bad_rating: skip  # 99 occurs as a rating, in subject 012 on a trial marked `drop`

@@ -19,6 +19,7 @@ line_frequency: 50
 events:
   select: "Laser/L +1"
   rating_marker: "Comment/(.*)"
+  stimulus_marker: "Stimulus/S +([123])"  # sent 1 s before the laser; ratings rise from 1 to 3
   scale: [0, 100]
   on_bad_rating: skip  # one of vp14's ratings is typed as 2ß
 cleaning:

@@ -63,6 +63,8 @@ def check(config, ratings):
     assert (problems, prepared.problem) == ([], None)
     expected = [rating for rating in ratings if not np.isnan(rating)]
     assert [span.rating for span in prepared.spans] == pytest.approx(expected)
+    levels = [span.stimulus for span in prepared.spans]
+    assert None not in levels and len(set(levels)) > 1
     vertex = cleaned[0].reshape(len(expected), -1)
     assert vertex.argmax(axis=1) / prepared.rate + prepared.trial_start == pytest.approx(
         0.3, abs=0.03
@@ -102,6 +104,8 @@ def test_ratings_join_across_three_sessions(test_data, tmp_path, name, task, sti
         onsets = rows["onset"][rows["value"].isin(stimuli)]
         assert write_beside(events, onsets, block) == config.line_frequency
     prepared = check(config, ratings)
+    power = pd.read_csv(tmp_path / table).query(f"ID == {number} and Painrating <= 10")
+    assert [span.stimulus for span in prepared.spans] == list(power["laser_power"])
     assert len(prepared.spans) == (29 if number == 129 else 30)
     assert {Path(path).suffix for path in prepared.checksums} == {
         ".vhdr", ".vmrk", ".eeg", ".tsv", ".csv",
@@ -118,7 +122,9 @@ def test_ds006897_takes_one_row_per_trial_but_not_the_dropped_one(test_data, tmp
     ratings = rows["subResponse"]
     config = configured("ds006897", tmp_path)
     assert write_beside(events, rows["onset"], ratings) == config.line_frequency
-    assert len(check(config, ratings).spans) == 159
+    levels = [span.stimulus for span in check(config, ratings).spans]
+    assert levels == list(rows["temp_condition"].map({"low_pain": 1, "high_pain": 2}))
+    assert len(levels) == 159
 
 
 def test_osf_bsv86_takes_the_next_comment_and_skips_the_typo(test_data, tmp_path):
@@ -142,4 +148,6 @@ def test_osf_bsv86_takes_the_next_comment_and_skips_the_typo(test_data, tmp_path
     assert drafted.events.scale == (0, 100)
     prepared = check(configured("osf-bsv86", tmp_path / "recordings.tsv"), ratings)
     assert (prepared.subject, len(prepared.spans)) == ("14", 59)
+    means = [np.mean([s.rating for s in prepared.spans if s.stimulus == n]) for n in (1, 2, 3)]
+    assert means == sorted(means)
     assert any("'2ß'" in note for note in prepared.notes)

@@ -18,7 +18,7 @@ CLEAN = "onset\tduration\trating\n0\t10\t0\n12.5\t20\t6.5\n"
 def recording(*texts):
     """A marker every ten seconds."""
     markers = [Marker(10.0 * index, 0.0, text) for index, text in enumerate(texts)]
-    return SimpleNamespace(path=Path("a.edf"), markers=markers, epoched=False)
+    return SimpleNamespace(path=Path("a.edf"), markers=markers, epoched=False, started=None)
 
 
 def summary(labelling):
@@ -105,7 +105,7 @@ def test_bad_ratings_are_all_listed_or_all_skipped(from_file):
 def test_a_named_column_rates_the_selected_rows(from_file):
     content = "onset,trial_type,VAS\n0,cue,35\n2,heat,35\n9,cue,80\n11,heat,80\n"
     found = from_file(content, select="heat", rating_column="VAS", scale=(0, 100))
-    assert summary(found) == [(2, 7, 3.5), (11, None, 8)]
+    assert summary(found) == [(2, 9, 3.5), (11, None, 8)]
     with pytest.raises(InputError, match="no column named 'nrs'"):
         from_file(content, rating_column="NRS")
 
@@ -135,7 +135,10 @@ def test_the_sheet_can_label_or_rate_a_whole_file():
 def test_markers_last_until_the_next_or_as_set():
     settings = {"select": "S[12]", "rename": {"S1": "rest", "S2": "pain"}}
     texts = "S1", "S10", "S2"
-    assert summary(from_markers(*texts, **settings)) == [(0, 10, "rest"), (20, None, "pain")]
+    assert summary(from_markers(*texts, **settings)) == [(0, 20, "rest"), (20, None, "pain")]
+    assert "across 'S10'" in from_markers(*texts, **settings).notes[0]
+    ended = from_markers(*texts, **settings, end_marker="S10")
+    assert (summary(ended), ended.notes) == ([(0, 10, "rest"), (20, None, "pain")], [])
     assert summary(from_markers(*texts, **settings, duration=4))[1] == (20, 4, "pain")
     with pytest.raises(InputError, match="found: 'S1', 'S10', 'S2'"):
         from_markers(*texts, select="S")
@@ -152,7 +155,7 @@ def test_the_next_marker_rates_an_event_and_never_an_earlier_one():
     with pytest.raises(InputError, match="marker 4 at 30.00 s: the rating is missing"):
         from_markers(*texts, **settings)
     found = from_markers(*texts, **settings, on_bad_rating="skip")
-    assert summary(found) == [(0, 10, "rest"), (10, 10, 2), (40, 10, 7)]
+    assert summary(found) == [(0, 10, "rest"), (10, 10, 2), (40, 20, 7)]
 
 
 def test_a_rating_marker_ends_the_period_that_it_rates():

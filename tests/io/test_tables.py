@@ -100,7 +100,7 @@ def test_workbook(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("text", ["", "nan", "inf", "1e999", "1_0", "1.234,5", "1,234.5", "1 2"])
+@pytest.mark.parametrize("text", ["", "nan", "inf", "1e999", "1_0", "1.23,5", "12,34.5", "1 2"])
 def test_not_numbers(text):
     with pytest.raises(ValueError, match="not a number"):
         parse_number(text)

@@ -21,8 +21,9 @@ $defs:
       cleaning:
         $ref: '#/$defs/Cleaning'
         default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-          highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-          muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
         description: The study's recipe, with the keys of the top-level `cleaning`.
       code_sizes:
         default: [2, 4, 8, 16, 32, 64, 128, 256]
@@ -103,8 +104,9 @@ $defs:
       cleaning:
         $ref: '#/$defs/Cleaning'
         default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-          highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-          muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
         description: The study's recipe, with the keys of the top-level `cleaning`.
       extra:
         default: []
@@ -186,6 +188,16 @@ $defs:
         type: boolean}
       ica_components: {default: 20, description: Most components that ICA estimates.,
         minimum: 2, title: Ica Components, type: integer}
+      ica_labels:
+        default: rules
+        description: 'What names the components: paineeg''s rules, or ICLabel on caps
+          of 19 channels or more.'
+        enum: [rules, iclabel]
+        title: Ica Labels
+        type: string
+      iclabel_threshold: {default: 0.8, description: ICLabel's probability of eye
+          or heart from which a component is removed., maximum: 1, minimum: 0.5, title: Iclabel
+          Threshold, type: number}
       lowpass: {default: 100, description: 'Upper edge of the filter, in Hz; dropped
           if the recording''s rate is too low for it.', exclusiveMinimum: 0, title: Lowpass,
         type: number}
@@ -265,8 +277,9 @@ $defs:
       cleaning:
         $ref: '#/$defs/Cleaning'
         default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-          highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-          muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
         description: The study's recipe, with the keys of the top-level `cleaning`.
       combinations:
         default: [C1, C2, C3, C4, C5, C6, C7, C8, C9, C10, C11, C12, C13, C14, C15,
@@ -351,8 +364,9 @@ $defs:
       cleaning:
         $ref: '#/$defs/Cleaning'
         default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-          highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-          muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
         description: The study's recipe, with the keys of the top-level `cleaning`.
       exclude_screened: {default: false, description: Leave out subjects who fail
           the rating screen. They are reported either way., title: Exclude Screened,
@@ -484,9 +498,36 @@ $defs:
         - {exclusiveMinimum: 0, type: number}
         - {type: 'null'}
         default: null
-        description: Seconds that every event lasts. By default its own duration,
-          or until the next event.
+        description: Seconds that each event lasts. By default its own duration, or
+          until the next one used.
         title: Duration
+      encoding:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: 'Code page, such as `gbk`, of any sample sheet, events file or
+          rating table that is not in
+
+          Unicode.'
+        title: Encoding
+      end_marker:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: Markers that end an event which has no duration of its own.
+        title: End Marker
+      label_from:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: 'In a BIDS root, label whole recordings by their `task` or by
+          this column of
+
+          `participants.tsv`.'
+        title: Label From
       on_bad_rating:
         default: stop
         description: 'What a missing, mistyped or out-of-range rating does: stop the
@@ -536,6 +577,33 @@ $defs:
         description: Regular expression that an event's whole text must match for
           the event to be used.
         title: Select
+      stimulus_column:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: 'Column of the events file or `rating_table` with the stimulus
+          level; by default `stimulus`,
+
+          if there is one.'
+        title: Stimulus Column
+      stimulus_levels:
+        additionalProperties: {type: number}
+        default: {}
+        description: 'Numbers for stimulus levels that are words, as in `{Lo: 1, Hi:
+          2}`.'
+        title: Stimulus Levels
+        type: object
+      stimulus_marker:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: 'Take each stimulus level from the event''s text, or else from
+          the last marker before it, that
+
+          matches this; its first group is the level.'
+        title: Stimulus Marker
       text_column:
         anyOf:
         - {type: string}
@@ -673,8 +741,9 @@ $defs:
       cleaning:
         $ref: '#/$defs/Cleaning'
         default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-          highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-          muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
         description: The study's recipe, with the keys of the top-level `cleaning`.
       inner_folds:
         anyOf:
@@ -828,6 +897,14 @@ $defs:
         title: Path, type: string}
       rating_column: {default: rating, description: Its rating column., title: Rating
           Column, type: string}
+      session_column:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: Its session column, by which rows then join; by default `session`,
+          if it has one.
+        title: Session Column
       subject_column: {default: subject, description: Its subject column. `1` matches
           subject `001`., title: Subject Column, type: string}
     required: [path]
@@ -929,8 +1006,9 @@ $defs:
       cleaning:
         $ref: '#/$defs/Cleaning'
         default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-          highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-          muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
         description: The study's recipe, with the keys of the top-level `cleaning`.
       features:
         default: [mean, sd, max, min, raw, combined]
@@ -1027,8 +1105,9 @@ properties:
       - {below: null, max: 10.0, name: high}
       classifiers: [knn, svm, lda, lr]
       cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-        highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-        muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
       code_sizes: [2, 4, 8, 16, 32, 64, 128, 256]
       features: [ae, n2, pca, mds]
       inner_folds: null
@@ -1046,8 +1125,9 @@ properties:
       - {below: null, max: 5.0, name: moderate}
       - {below: null, max: 10.0, name: severe}
       cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-        highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-        muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
       extra: []
       inner_folds: null
       methods: [dfb, kernel_elm, hierarchy, autoencoder, wavelet_svm, tangent_space,
@@ -1077,8 +1157,9 @@ properties:
   cleaning:
     $ref: '#/$defs/Cleaning'
     default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-      highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-      muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+      highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+      lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+      rate: 500.0, reference: recorded}
   compute:
     $ref: '#/$defs/Compute'
     default: {allow_cpu: false, checkpoint_seconds: 120.0, folds_per_job: 400, max_threads: 4,
@@ -1108,8 +1189,9 @@ properties:
       - {below: null, max: 5.0, name: moderate}
       - {below: null, max: 10.0, name: severe}
       cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-        highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-        muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
       combinations: [C1, C2, C3, C4, C5, C6, C7, C8, C9, C10, C11, C12, C13, C14,
         C15, C16, C17, C18, C19, C20, delta, theta, alpha, beta, gamma]
       inner_folds: null
@@ -1134,8 +1216,9 @@ properties:
       - {below: null, max: 6.0, name: moderate}
       - {below: null, max: 10.0, name: severe}
       cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-        highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-        muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
       exclude_screened: false
       filters: 3
       hidden_ratio: {start: 2.0, step: 0.5, stop: 8.0}
@@ -1158,6 +1241,9 @@ properties:
     $ref: '#/$defs/Events'
     default:
       duration: null
+      encoding: null
+      end_marker: null
+      label_from: null
       on_bad_rating: stop
       rating_column: rating
       rating_marker: null
@@ -1165,6 +1251,9 @@ properties:
       rename: {}
       scale: [0.0, 10.0]
       select: null
+      stimulus_column: null
+      stimulus_levels: {}
+      stimulus_marker: null
       text_column: null
   hierarchy:
     $ref: '#/$defs/Hierarchy'
@@ -1179,8 +1268,9 @@ properties:
       - {below: null, max: 8.0, name: high}
       - {below: null, max: 10.0, name: intolerable}
       cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-        highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-        muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
       inner_folds: null
       outer_folds: null
       protocols: [shuffled, purged, subject]
@@ -1313,8 +1403,9 @@ properties:
       - {below: null, max: 8.0, name: pain}
       - {below: null, max: 10.0, name: intolerable}
       cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
-        highpass: 0.5, ica: true, ica_components: 20, lowpass: 100.0, max_amplitude: 500.0,
-        muscle_ratio: 4.0, notch: true, order: 5, rate: 500.0, reference: recorded}
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
       features: [mean, sd, max, min, raw, combined]
       hmm_trials: 12
       inner_folds: null

@@ -11,9 +11,17 @@ from paineeg.config.base import Count, Positive, Section, StudyName
 def _compiles(pattern: str) -> str:
     try:
         re.compile(pattern)
-    except re.error as error:
+    except (re.error, RecursionError, OverflowError) as error:
         raise ValueError(f"not a regular expression ({error})") from None
     return pattern
+
+
+def _is_encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError("not a known encoding; try gbk, big5, shift_jis or cp1251") from None
+    return name
 
 
 Pattern = Annotated[str, AfterValidator(_compiles)]
@@ -37,6 +45,8 @@ class RatingTable(Section):
     """Its trial number column; without one, rows count in their order."""
     rating_column: str = "rating"
     """Its rating column."""
+    session_column: str | None = None
+    """Its session column, by which rows then join; by default `session`, if it has one."""
 
 
 class Events(Section):
@@ -50,10 +60,26 @@ class Events(Section):
     """Take each rating from the next marker that matches this; its first group is the rating."""
     rating_table: RatingTable | None = None
     """Take ratings from a separate table, joined to each subject's events in order."""
+    stimulus_column: str | None = None
+    """Column of the events file or `rating_table` with the stimulus level; by default `stimulus`,
+    if there is one."""
+    stimulus_marker: Pattern | None = None
+    """Take each stimulus level from the event's text, or else from the last marker before it, that
+    matches this; its first group is the level."""
+    stimulus_levels: dict[str, float] = {}
+    """Numbers for stimulus levels that are words, as in `{Lo: 1, Hi: 2}`."""
+    label_from: str | None = None
+    """In a BIDS root, label whole recordings by their `task` or by this column of
+    `participants.tsv`."""
     rename: dict[str, str] = {}
     """Event texts, and the labels that they stand for."""
     duration: Positive | None = None
-    """Seconds that every event lasts. By default its own duration, or until the next event."""
+    """Seconds that each event lasts. By default its own duration, or until the next one used."""
+    end_marker: Pattern | None = None
+    """Markers that end an event which has no duration of its own."""
+    encoding: Annotated[str, AfterValidator(_is_encoding)] | None = None
+    """Code page, such as `gbk`, of any sample sheet, events file or rating table that is not in
+    Unicode."""
     scale: tuple[float, float] = (0, 10)
     """The lowest and highest possible rating. Ratings are mapped from it to 0-10."""
     on_bad_rating: Literal["stop", "skip"] = "stop"
@@ -65,6 +91,8 @@ class Events(Section):
             raise ValueError("scale must be [lowest, highest]")
         if self.rating_marker and self.rating_table:
             raise ValueError("give rating_marker or rating_table, not both")
+        if self.stimulus_marker and self.stimulus_column:
+            raise ValueError("give stimulus_marker or stimulus_column, not both")
         return self
 
 
@@ -108,6 +136,10 @@ class Cleaning(Section):
     """Remove eye and heart components."""
     ica_components: Annotated[int, Field(ge=2)] = 20
     """Most components that ICA estimates."""
+    ica_labels: Literal["rules", "iclabel"] = "rules"
+    """What names the components: paineeg's rules, or ICLabel on caps of 19 channels or more."""
+    iclabel_threshold: Annotated[float, Field(ge=0.5, le=1)] = 0.8
+    """ICLabel's probability of eye or heart from which a component is removed."""
     asr: bool = False
     """Run artefact subspace reconstruction (before ICA, if both are on)."""
     asr_cutoff: Positive = 20

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 
 import mne
@@ -54,6 +55,14 @@ class Recording:
     data: mne.io.BaseRaw | mne.BaseEpochs
     markers: list[Marker] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    bad_epochs: list[int] = field(default_factory=list)
+    copied_epochs: list[int] = field(default_factory=list)
+
+    @property
+    def started(self) -> datetime | None:
+        """The header's date, unless it is the stand-in of an anonymised or undated file."""
+        date = self.data.info["meas_date"]
+        return date if date and date.year > 1985 else None
 
     @property
     def epoched(self) -> bool:

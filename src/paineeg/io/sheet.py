@@ -1,20 +1,32 @@
 """The list of recordings, from a sample sheet or a BIDS root."""
 
-import re
+import os
 import unicodedata
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
+from paineeg.config.data import Events
 from paineeg.errors import InputError
-from paineeg.io.readers import suffix_of
+from paineeg.io import bids
+from paineeg.io.bids import bids_tasks, natural_order
+from paineeg.io.identity import clashes
+from paineeg.io.messages import first_few
+from paineeg.io.readers._sidecars import main_file, not_fetched
 from paineeg.io.tables import Row, read_table
 from paineeg.naming import require_plain
+
+__all__ = ["Entry", "bids_tasks", "natural_order", "read_entries"]
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One recording. `rating` is as typed, and `place` says where."""
+    """One recording. `rating` is as typed, and `place` says where.
+
+    `ordered` is false where nothing shows when it was made among the subject's other recordings.
+    """
 
     subject: str
     path: str
@@ -25,126 +37,192 @@ class Entry:
     channels: str | None = None
     place: str = ""
     cohort: str = ""
+    ordered: bool = True
+    note: str = ""
 
 
-def read_entries(source: Path, bids_task: str | None, problems: list[str]) -> list[Entry]:
-    """List the recordings, adding to `problems` each one that cannot be listed."""
+def read_entries(
+    source: Path,
+    bids_task: str | None,
+    problems: list[str],
+    *,
+    settings: Events | None = None,
+    planned: bool = False,
+) -> list[Entry]:
+    """List the recordings, adding to `problems` each one that cannot be listed.
+
+    A subject's entries come in the order of recording. If `planned`, a sheet's row with `events`
+    needs no recording yet: its path is then empty, or names a file that does not exist.
+    """
     if not source.exists():
         raise InputError(f"{source}: no such sample sheet or BIDS root. Correct `recordings`.")
-    entries = _read_bids(source, bids_task) if source.is_dir() else _read_sheet(source, problems)
-    if not entries and not problems:
+    settings = settings or Events()
+    faults: list[str] = []
+    if source.is_dir():
+        entries = _read_bids(source.resolve(), bids_task, settings, faults)
+    else:
+        entries = _read_sheet(source, settings, planned, faults)
+    if not entries and not faults:
         raise InputError(
             f"{source}: no recordings are listed. For a plain folder of recordings, "
             "`paineeg init FOLDER` drafts a sample sheet."
         )
-    spellings: dict[str, str] = {}
-    listed: dict[Path, Entry] = {}
-    for entry in entries:
-        if spellings.setdefault(entry.subject.casefold(), entry.subject) != entry.subject:
-            problems.append(
-                f"{entry.place}: subject {entry.subject!r} differs only in case from "
-                f"{spellings[entry.subject.casefold()]!r}. Spell them alike, or rename one."
-            )
-        first = listed.setdefault(Path(entry.path).resolve(), entry)
+    faults += _identity_problems(entries, settings)
+    entries = _listed_once(entries, faults)
+    problems += first_few(faults)
+    return entries
+
+
+def _listed_once(entries: list[Entry], problems: list[str]) -> list[Entry]:
+    real = cache(lambda path: os.path.realpath(path) if Path(path).is_file() else None)
+    listed: dict[str | int, Entry] = {}
+    for index, entry in enumerate(entries):
+        first = listed.setdefault(real(entry.path) or index, entry)
         if first is not entry:
             problems.append(
                 f"{entry.place}: {entry.path} is already listed ({first.place}), so it would be "
                 "both training and test data. List it once."
             )
-    return entries
+    return list(listed.values())
 
 
-def _read_sheet(sheet: Path, problems: list[str]) -> list[Entry]:
-    table = read_table(sheet, expected=["subject", "path"])
-    table.require("subject", "path")
-    table.refuse_misspelt("session", "events", "label", "rating", "cohort")
+def _identity_problems(entries: list[Entry], settings: Events) -> Iterator[str]:
+    yield from clashes("subject", ((e.subject, e.place) for e in entries))
+    yield from clashes("cohort", ((e.cohort, e.place) for e in entries))
+    labels = ((settings.rename.get(e.label, e.label), e.place) for e in entries if e.label)
+    yield from clashes("label", labels)
+    subjects = defaultdict(list)
+    for entry in entries:
+        subjects[entry.subject].append(entry)
+    has_cohorts = any(entry.cohort for entry in entries)
+    for subject, own in subjects.items():
+        yield from clashes("session", ((e.session, e.place) for e in own))
+        cohorts = {entry.cohort: entry.place for entry in own}
+        if has_cohorts and "" in cohorts:
+            yield f"{cohorts['']}: `cohort` is empty. Give every row a cohort, or none."
+        elif len(cohorts) > 1:
+            yield (
+                f"{own[-1].place}: subject {subject!r} is in the cohorts "
+                f"{' and '.join(map(repr, list(cohorts)[:3]))}. Give one person one cohort, and "
+                "different people different names."
+            )
+
+
+def _read_sheet(sheet: Path, settings: Events, planned: bool, problems: list[str]) -> list[Entry]:
+    if settings.label_from:
+        raise InputError(
+            f"{sheet}: `events.label_from` is for a BIDS root. Use the sheet's `label` column."
+        )
+    table = read_table(sheet, ["subject", "path", *["events"] * planned], settings.encoding)
+    table.require("subject", *[] if planned and "events" in table.columns else ["path"])
+    table.refuse_misspelt("path", "session", "events", "label", "rating", "cohort")
+    files = _Files(sheet.parent)
     entries = []
     for row in table.rows:
         try:
-            entries.append(_entry(row, sheet.parent))
+            entries.append(_entry(row, files, planned and bool(row.text("events"))))
         except InputError as error:
             problems.append(row.summary_problem() or str(error))
     return entries
 
 
-def _entry(row: Row, folder: Path) -> Entry:
-    def existing(column: str) -> str:
-        typed = row.text(column).replace("\\", "/")
-        # macOS and other systems spell an accented letter with different code points.
-        spellings = [typed, *(unicodedata.normalize(form, typed) for form in ("NFC", "NFD"))]
-        path = next((folder / each for each in spellings if (folder / each).is_file()), None)
-        if path is None:
-            raise InputError(
-                f"{row.place}: the file {row.text(column)!r} does not exist. "
-                f"Paths are relative to the sheet's folder, {folder}."
-            )
-        # The file itself stays unresolved: its sidecars lie beside the link, not its target.
-        return str(path.parent.resolve() / path.name)
+class _Files:
+    """Looks for each file that a sheet names only once."""
 
-    for column in ("subject", "path"):
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.find = cache(self._find)
+        sidecars = bids.Sidecars()
+        self.channels = cache(lambda path: sidecars.table(Path(path), "channels"))
+
+    def _find(self, typed: str) -> str | None:
+        typed = typed.replace("\\", "/")
+        # macOS and other systems spell an accented letter with different code points.
+        for each in (typed, *(unicodedata.normalize(form, typed) for form in ("NFC", "NFD"))):
+            path = main_file(self.folder / each)
+            if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name too long)
+                # The file stays unresolved: its sidecars lie beside the link, not its target.
+                return str(path.parent.resolve() / path.name)
+        return None
+
+    def existing(self, row: Row, column: str) -> str:
+        if found := self.find(row.text(column)):
+            return found
+        if problem := not_fetched(self.folder / row.text(column)):
+            raise InputError(f"{row.place}: {problem}")
+        raise InputError(
+            f"{row.place}: the file {row.text(column)[:200]!r} does not exist. "
+            f"Paths are relative to the sheet's folder, {self.folder}."
+        )
+
+
+def _entry(row: Row, files: _Files, planned: bool) -> Entry:
+    for column in ("subject",) if planned else ("subject", "path"):
         if not row.text(column):
             raise InputError(f"{row.place}: `{column}` is empty. Fill it in, or delete the row.")
-    if row.text("label") and row.text("rating"):
+    if row.text("label") and row.number_text("rating"):
         raise InputError(f"{row.place}: give a label or a rating, not both.")
+    subject, path = require_plain(row.text("subject"), row.place), row.text("path")
+    if planned and not files.find(path):
+        path = path and str(files.folder / path)
+    else:
+        path = files.existing(row, "path")
     return Entry(
-        subject=require_plain(row.text("subject"), row.place),
-        path=existing("path"),
+        subject=subject,
+        path=path,
         session=row.text("session"),
-        events=existing("events") if row.text("events") else None,
+        events=files.existing(row, "events") if row.text("events") else None,
         label=require_plain(row.text("label"), row.place) or None,
-        rating=row.text("rating") or None,
+        rating=row.number_text("rating") or None,
+        channels=files.channels(path),
         place=row.place,
         cohort=require_plain(row.text("cohort"), row.place),
     )
 
 
-def natural_order(path: Path) -> list[str]:
-    """A sort key that puts run-2 before run-10."""
-    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
-
-
-def _entities(path: Path) -> dict[str, str]:
-    return dict(re.findall(r"(?:^|_)([a-z]+)-([^_.]+)", path.name))
-
-
-def _bids_recordings(root: Path) -> list[Path]:
-    found = [*root.glob("sub-*/eeg/sub-*_eeg.*"), *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*")]
-    return sorted(filter(suffix_of, found), key=natural_order)
-
-
-def bids_tasks(root: Path) -> Counter[str]:
-    """The number of recordings of each task; empty unless `root` is a BIDS root with EEG."""
-    return Counter(_entities(path).get("task", "") for path in _bids_recordings(root))
-
-
-def _read_bids(root: Path, task: str | None) -> list[Entry]:
-    root = root.resolve()
-    paths, tasks = _bids_recordings(root), sorted(bids_tasks(root))
-    if paths and (task not in tasks if task else len(tasks) > 1):
-        raise InputError(f"{root} holds the tasks {', '.join(tasks)}. Set `bids_task` to one.")
-    return [
-        Entry(
-            subject=require_plain(path.relative_to(root).parts[0].removeprefix("sub-"), str(path)),
-            path=str(path),
-            session=_entities(path).get("ses", ""),
-            events=_sidecar(root, path, "events"),
-            channels=_sidecar(root, path, "channels"),
-            place=str(path),
+def _read_bids(root: Path, task: str | None, settings: Events, problems: list[str]) -> list[Entry]:
+    held, wanted = sorted(bids_tasks(root)), task.replace(" ", "").split(",") if task else []
+    unchosen = not wanted and len(held) > 1 and settings.label_from != "task"
+    if held and (unchosen or not set(wanted) <= set(held)):
+        raise InputError(
+            f"{root} holds the tasks {', '.join(held)}. Set `bids_task` to one, or make them the "
+            "classes with `events.label_from: task`."
         )
-        for path in paths
-        if task in (None, _entities(path).get("task"))
-    ]
-
-
-def _sidecar(root: Path, recording: Path, kind: str) -> str | None:
-    """The nearest sidecar that applies, by the inheritance principle of BIDS."""
-    wanted = _entities(recording).items()
-    for folder in recording.relative_to(root).parents:
-        candidates = [
-            *(root / folder).glob(f"[!.]*_{kind}.tsv"),
-            *(root / folder).glob(f"{kind}.tsv"),
-        ]
-        files = [f for f in candidates if _entities(f).items() <= wanted]
-        if files:
-            return str(max(files, key=lambda file: len(file.name)))
-    return None
+    by_person = settings.label_from not in (None, "task")
+    people = bids.participants(root, settings.encoding) if by_person else {}
+    if by_person and not any(row.text(settings.label_from or "") for row in people.values()):
+        columns = ", ".join(next(iter(people.values())).cells) if people else "none"
+        raise InputError(
+            f"{root / 'participants.tsv'} has no column {settings.label_from!r} with values "
+            f"(columns: {columns}). Correct `events.label_from`."
+        )
+    sidecars, entries = bids.Sidecars(), []
+    for path, ordered, doubles in bids.scans(root, wanted, settings.encoding):
+        subject = require_plain(path.relative_to(root).parts[0].removeprefix("sub-"), str(path))
+        events, channels = sidecars.table(path, "events"), sidecars.table(path, "channels")
+        label = bids.entities(path).get("task", "") if settings.label_from else ""
+        if by_person:
+            label = people[subject].text(settings.label_from or "") if subject in people else ""
+        files = (Path(file) for file in (path, events, channels) if file)
+        if problem := next(filter(None, map(not_fetched, files)), None):
+            problems.append(f"{path}: {problem}")
+        elif settings.label_from and not label:
+            problems.append(
+                f"{path} has no {settings.label_from!r} to take its label from. Give it one, or "
+                "leave it out of a sample sheet, which `paineeg init --sheet` drafts."
+            )
+        else:
+            others = ", ".join(double.name for double in doubles)
+            entry = Entry(
+                subject=subject,
+                path=str(main_file(path)),
+                session=bids.entities(path).get("ses", ""),
+                events=events,
+                label=require_plain(settings.rename.get(label, label), str(path)) or None,
+                channels=channels,
+                place=str(path),
+                ordered=ordered,
+                note=others and f"Left out {others}, as a second format of {path.name}.",
+            )
+            entries.append(entry)
+    return entries

@@ -3,37 +3,40 @@
 The Snakefile imports this module, so it loads only the standard library.
 """
 
-import codecs
 import csv
 import difflib
 import io
-import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from paineeg.errors import InputError
+from paineeg.io.cells import decode, is_number, parse_number, settle_thousands
+from paineeg.io.messages import some
+from paineeg.io.readers._sidecars import not_fetched
+
+__all__ = ["Row", "Table", "parse_number", "read_table"]
 
 MAX_BYTES = 50_000_000
+MAX_ROWS = 500_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 10_000_000
 MAX_SHEET_CELLS = 5_000_000
+MAX_UNPACKED_BYTES = 300_000_000
 _HEADER_SEARCH_ROWS = 30
-_NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+# As BIDS, MATLAB, pandas and Excel write a missing value. `Nan` and `NA` may be someone's name.
+_MISSING = {"n/a", "N/A", "N/a", "n/A", "NaN", "nan", "NAN", "#N/A", "<missing>", "<undefined>"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 # The row number that the user sees, and the row's cells.
 _Line = tuple[int, list[str]]
-
-
-def parse_number(text: str) -> float:
-    """Parse a finite number with a decimal point or comma, or raise ValueError."""
-    plain = text.strip().replace("\u2212", "-")
-    if _NUMBER.fullmatch(plain) and math.isfinite(value := float(plain.replace(",", "."))):
-        return value
-    raise ValueError(f"{text!r} is not a number")
 
 
 @dataclass(frozen=True)
@@ -43,11 +46,19 @@ class Row:
     number: int
     place: str
     cells: Mapping[str, str]
+    thousands: Callable[[str], Mapping[str, float | None]] | None = field(
+        default=None, repr=False, compare=False
+    )
 
     def text(self, column: str) -> str:
-        """The cell's text, or "" for a missing column, an empty cell or `n/a`."""
+        """The cell's text, or "" for a missing column, an empty cell, `n/a` or `NaN`."""
         value = self.cells.get(column.strip().lower(), "")
-        return "" if value.lower() == "n/a" else value
+        return "" if value in _MISSING else value
+
+    def number_text(self, column: str) -> str:
+        """The text of a cell that should hold a number, where R's `NA` is missing too."""
+        value = self.text(column)
+        return "" if value.lower() in ("nan", "na") else value
 
     def summary_problem(self) -> str | None:
         """A message for a row that could not be used, if it starts like a row of totals."""
@@ -58,15 +69,24 @@ class Row:
 
     def number_in(self, column: str) -> float | None:
         """The cell's number, or None if it is empty."""
-        value = self.text(column)
+        value = self.number_text(column)
         if not value:
             return None
+        if self.thousands and value[-4:-3] in (",", ".", "，", "．"):
+            settled = self.thousands(column.strip().lower())
+            if value in settled and settled[value] is None:
+                raise InputError(
+                    f"{self.place}: {column} is {value!r}, and other rows have decimal points, so "
+                    "the comma may separate thousands. Write it without a comma."
+                )
+            if value in settled:
+                return settled[value]
         try:
             return parse_number(value)
         except ValueError:
             raise InputError(
                 f"{self.place}: {column} is {value[:60]!r}, which is not a number. "
-                "Write it like 7 or 7.5, without units or thousands separators."
+                "Write it like 7 or 7.5, without a unit."
             ) from None
 
 
@@ -93,14 +113,17 @@ class Table:
         fix = f"Rename {' and '.join(renames)}?" if renames else "Add what is missing."
         raise InputError(
             f"{self.path}: no column named {' or '.join(map(repr, missing))}; "
-            f"the columns are {', '.join(repr(c[:60]) for c in self.columns)}. {fix}"
+            f"the columns are {some([repr(c[:60]) for c in self.columns], 60)}. {fix}"
         )
 
     def refuse_misspelt(self, *optional: str) -> None:
         """Raise InputError for a near miss of an optional column, which would go unread."""
         for wanted in set(optional) - set(self.columns):
             for column in set(self.columns) - set(optional):
-                bare = re.sub(r"\s*[(\[].*", "", column)
+                bare = re.split(r"[(\[]", column[:100])[0].rstrip()
+                # `RatingS1` and `rating_2` are columns of their own; `ratings` is a slip.
+                if bare.startswith(wanted) and bare[len(wanted) :].strip("_.:") not in ("", "s"):
+                    continue
                 likeness = difflib.SequenceMatcher(None, bare, wanted).ratio()
                 if likeness >= 0.85 or sorted(bare) == sorted(wanted):
                     raise InputError(
@@ -109,8 +132,11 @@ class Table:
                     )
 
 
-def read_table(path: Path, expected: Sequence[str] = ()) -> Table:
-    """Read a table whose header row holds at least one of the `expected` column names."""
+def read_table(path: Path, expected: Sequence[str] = (), encoding: str | None = None) -> Table:
+    """Read a table whose header row holds at least one of the `expected` column names.
+
+    `encoding` is the code page of a text file that is not in Unicode.
+    """
     path = Path(path)
     content = _read_bytes(path)
     names = {name.lower() for name in expected}
@@ -119,7 +145,7 @@ def read_table(path: Path, expected: Sequence[str] = ()) -> Table:
         lines = max(sheets, key=lambda sheet: _find_header(sheet, names)[1][0], default=[])
         delimiter = ""
     else:
-        delimiter, lines = _split(path, _decode(path, content), names)
+        delimiter, lines = _split(path, decode(path, content, encoding), names)
     if not lines:
         raise InputError(f"{path}: the table is empty. Give it a header row and a row per entry.")
     start, _ = _find_header(lines, names)
@@ -131,7 +157,8 @@ def _read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path.") from None
+        problem = not_fetched(path) or f"cannot be opened ({error.strerror}). Check the path."
+        raise InputError(f"{path}: {problem}") from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: tables are limited to {MAX_BYTES // 10**6} MB. Split this one.")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -142,41 +169,9 @@ def _read_bytes(path: Path) -> bytes:
     return content
 
 
-def _decode(path: Path, content: bytes) -> str:
-    start = content[:200]
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif start.count(0) > len(start) / 4:
-        encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding).rstrip("\x1a")
-        except UnicodeDecodeError:
-            continue
-        if encoding == "cp1252":
-            _check_western(path, content)
-        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return text
-    raise InputError(
-        f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252. "
-        'Save it as "CSV UTF-8" or .xlsx.'
-    )
-
-
-def _check_western(path: Path, content: bytes) -> None:
-    """Refuse runs of non-ASCII bytes, as other alphabets give, and stretches of UTF-8."""
-    if odd := re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
-        raise InputError(
-            f"{path}, row {len(content[: odd.end()].splitlines())}: the text is in a code page "
-            'that cannot be identified, or mixes two. Save it as "CSV UTF-8" or .xlsx.'
-        )
-
-
 def _clean(cell: str) -> str:
+    if cell.isascii():
+        return cell.strip()
     return cell.translate(_INVISIBLE).replace("\xa0", " ").strip()
 
 
@@ -192,14 +187,23 @@ def _split(path: Path, text: str, names: set[str]) -> tuple[str, list[_Line]]:
 
     def score(delimiter: str) -> tuple[int, int]:
         start = _lines(path, text[:200_000], delimiter, strict=False)
-        return _find_header(list(start), names)[1]
+        return _find_header(list(islice(start, _HEADER_SEARCH_ROWS)), names)[1]
 
+    filled = re.finditer(r'[^\s,;|"][^\r\n]*', text)
+    if next(islice(filled, MAX_ROWS, None), None):
+        raise _too_large(path, MAX_ROWS, "rows")
     delimiter = max(delimiters, key=score)
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise _too_large(path, MAX_CELLS, "cells")
     return delimiter, list(_lines(path, text, delimiter, strict=True))
 
 
+def _too_large(path: Path, limit: int, what: str) -> InputError:
+    return InputError(f"{path}: tables are limited to {limit:,} {what}. Split this one.")
+
+
 def _lines(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[_Line]:
-    if strict:
+    if strict and '" ' in text:
         # The csv module's strict mode refuses padding after a closing quote.
         quoted = rf'(?<![^{re.escape(delimiter)}\r\n])( *+"(?:[^"]|"")*+") *'
         text = re.sub(quoted, r"\1", text)
@@ -209,6 +213,8 @@ def _lines(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[_Lin
     number = 1
     try:
         for raw in reader:
+            if len(raw) > MAX_COLUMNS and strict:
+                raise _too_large(path, MAX_COLUMNS, "columns")
             cells = [_clean(cell) for cell in raw]
             if any(cells):
                 yield number, cells
@@ -234,7 +240,7 @@ def _find_header(lines: list[_Line], names: set[str]) -> tuple[int, tuple[int, i
     else:
         # A title fills one cell; a header usually fills more.
         index = next((i for i, (_, filled) in enumerate(scores[:5]) if filled > 1), 0)
-        if index and any(_NUMBER.fullmatch(cell) for cell in lines[index][1]):
+        if index and any(map(is_number, lines[index][1])):
             index = 0
     return index, scores[index]
 
@@ -243,6 +249,7 @@ def _read_sheets(path: Path, content: bytes) -> list[list[_Line]]:
     import openpyxl
 
     try:
+        _check_workbook(path, content)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             values, formulas = (
@@ -262,6 +269,20 @@ def _read_sheets(path: Path, content: bytes) -> list[list[_Line]]:
         ) from error
 
 
+def _check_workbook(path: Path, content: bytes) -> None:
+    """Count in the packed XML, which takes a small part of the time that parsing it would."""
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        if sum(part.file_size for part in book.infolist()) > MAX_UNPACKED_BYTES:
+            raise _too_large(path, MAX_UNPACKED_BYTES // 10**6, "MB when unpacked")
+        for name in book.namelist():
+            if "worksheets/" in name:
+                sheet = book.read(name)
+                if sheet.count(b"</c></row>") > MAX_ROWS:
+                    raise _too_large(path, MAX_ROWS, "rows")
+                if sheet.count(b"<c ") + sheet.count(b"<c>") > MAX_SHEET_CELLS:
+                    raise _too_large(path, MAX_SHEET_CELLS, "cells in a sheet")
+
+
 def _sheet_lines(path: Path, values: Any, formulas: Any) -> Iterator[_Line]:
     # Some programs store wrong dimensions, which would hide rows.
     values.reset_dimensions()
@@ -270,7 +291,7 @@ def _sheet_lines(path: Path, values: Any, formulas: Any) -> Iterator[_Line]:
     for number, (row, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         n_cells += max(len(row), 1)
         if n_cells > MAX_SHEET_CELLS:
-            raise InputError(f"{path}: sheets are limited to {MAX_SHEET_CELLS:,} cells. Split it.")
+            raise _too_large(path, MAX_SHEET_CELLS, "cells in a sheet")
         cells = [_cell_text(cell, source) for cell, source in zip(row, sources, strict=True)]
         if any(cells):
             yield number, cells
@@ -305,7 +326,8 @@ def _build(path: Path, header: _Line, body: list[_Line], delimiter: str) -> Tabl
     # Unnamed columns on the left are row labels, as pandas and R write them.
     width = max(i for i, name in enumerate(names) if name) + 1
     shortest = min((len(cells) for _, cells in body), default=0)
-    rows = []
+    rows: list[Row] = []
+    thousands = cache(lambda name: settle_thousands([row.text(name) for row in rows]))
     for number, cells in body:
         place = f"{path}, row {number}"
         # A split decimal can push an empty cell off the end, or fill one that others leave out.
@@ -321,7 +343,7 @@ def _build(path: Path, header: _Line, body: list[_Line], delimiter: str) -> Tabl
                 f"(row {header[0]}). Name every column, and quote values that hold a separator."
             )
         named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
-        rows.append(Row(number, place, named))
+        rows.append(Row(number, place, named, thousands))
     return Table(path, columns, rows)
 
 

@@ -3,6 +3,7 @@
 A reader is a module with `read(path, options) -> Loaded`; see `_common`.
 """
 
+import re
 from pathlib import Path
 
 from paineeg.io.readers._sidecars import companions
@@ -21,8 +22,16 @@ READERS = {
     ".xdf": "xdf",
 }
 SUFFIXES: tuple[str, ...] = tuple(READERS)
+_BREAK = re.compile(
+    r"(\w+/)?((bad|edge)[ _])?boundary|new segment.*|dc correction(/.*)?", re.IGNORECASE
+)
 
-__all__ = ["READERS", "SUFFIXES", "companions", "suffix_of"]
+__all__ = ["READERS", "SUFFIXES", "companions", "is_break", "suffix_of"]
+
+
+def is_break(text: str) -> bool:
+    """Whether a marker's text says that the signal does not continue from the sample before."""
+    return bool(_BREAK.fullmatch(text))
 
 
 def suffix_of(path: Path) -> str | None:

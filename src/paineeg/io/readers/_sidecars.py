@@ -1,6 +1,8 @@
 """Find the files that belong to a recording, with the standard library alone."""
 
+import os
 import re
+from datetime import datetime
 from pathlib import Path, PureWindowsPath
 
 _SAME_STEM = {".set": ".fdt", ".easy": ".info", ".lw6": ".mat", ".cnt": ".evt"}
@@ -26,6 +28,42 @@ def companions(path: Path) -> list[Path]:
     except (OSError, ValueError):
         return []
     return [file for file in found if file]
+
+
+def main_file(path: Path) -> Path:
+    """The file that stands for a recording, since an MFF recording is a folder."""
+    return path / "signal1.bin" if path.suffix.lower() == ".mff" else path
+
+
+def not_fetched(path: Path) -> str | None:
+    """A message if the file, or another part of its recording, is a git-annex link to nothing."""
+    parts = {".vhdr": (".eeg", ".vmrk"), ".set": (".fdt",)}.get(path.suffix.lower(), ())
+    for file in (path, *map(path.with_suffix, parts)):
+        is_dangling = os.path.islink(file) and not file.exists()  # noqa: PTH114
+        if is_dangling and "annex/objects" in file.readlink().as_posix():
+            return placeholder(file.name)
+    return None
+
+
+def placeholder(name: str) -> str:
+    return (
+        f"{name} is a placeholder for data that was not downloaded. "
+        "Fetch it with `git lfs pull` or `datalad get`."
+    )
+
+
+def start_time(path: Path) -> datetime | None:
+    """When an EDF, BDF or BrainVision recording began, if its header says. Never raises."""
+    try:
+        if path.suffix.lower() in (".edf", ".bdf"):
+            with path.open("rb") as file:
+                return datetime.strptime(file.read(184)[168:].decode(), "%d.%m.%y%H.%M.%S")
+        if path.suffix.lower() == ".vhdr" and (markers := sibling(path, ".vmrk")):
+            found = re.search(r"=New Segment,.*,(\d{14})\d{6}", brainvision_text(markers))
+            return datetime.strptime(found[1], "%Y%m%d%H%M%S") if found else None
+    except (OSError, ValueError):
+        pass
+    return None
 
 
 def sibling(path: Path, suffix: str) -> Path | None:
