@@ -23,6 +23,7 @@ def test_continuous():
         "n_epochs": None,
         "events": {"a": 2},
         "median_sd_uv": pytest.approx(2),
+        "n_positions": 0,
         "notes": ["note"],
     }
 

@@ -98,7 +98,7 @@ def test_bad_settings(tmp_path, setting):
     ("content", "message"),
     [
         (b"", "is empty"),
-        (b"<html>Not found</html>\n" * 600, "despite the name|is missing"),
+        (b"<html>Not found</html>\n" * 600, "despite the name|is missing|Name the .vhdr"),
         (b"version https://git-lfs.github.com/spec/v1", "not downloaded"),
     ],
     ids=["empty", "mislabelled", "placeholder"],

@@ -913,6 +913,24 @@ $defs:
   Reading:
     additionalProperties: false
     properties:
+      axes:
+        anyOf:
+        - items: {type: string}
+          minItems: 1
+          type: array
+        - {type: 'null'}
+        default: null
+        description: Order of their axes, as in `[channels, samples, trials]`.
+        title: Axes
+      channel_names:
+        anyOf:
+        - items: {type: string}
+          minItems: 1
+          type: array
+        - {type: 'null'}
+        default: null
+        description: Names of their channels, in order.
+        title: Channel Names
       channel_types:
         additionalProperties:
           enum: [eeg, eog, ecg, emg, stim, misc]
@@ -930,8 +948,46 @@ $defs:
         description: Bits per sample of Neuroscan `.cnt` files whose width cannot
           be settled from the file.
         title: Cnt Width
+      montage:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: 'Positions of a numbered cap: one of MNE''s montages, such as
+          `biosemi128`, or a file.'
+        title: Montage
+      sampling_rate:
+        anyOf:
+        - {exclusiveMinimum: 0, type: number}
+        - {type: 'null'}
+        default: null
+        description: Rate in Hz of text, `.mat` and `.npy` arrays.
+        title: Sampling Rate
+      trial_start:
+        anyOf:
+        - {maximum: 3600, minimum: -3600, type: number}
+        - {type: 'null'}
+        default: null
+        description: Seconds from the event to the first sample, for such arrays of
+          trials.
+        title: Trial Start
+      unit:
+        anyOf:
+        - enum: [V, mV, uV, nV]
+          type: string
+        - {type: 'null'}
+        default: null
+        description: Unit of such arrays.
+        title: Unit
       unit_scale: {default: 1.0, description: 'Factor on every amplitude, for files
           that state a wrong unit.', exclusiveMinimum: 0, title: Unit Scale, type: number}
+      variable:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: Variable with the EEG, in a `.mat` or `.npz` file that has several.
+        title: Variable
     title: Reading
     type: object
   Simulation:
@@ -1354,9 +1410,16 @@ properties:
   reading:
     $ref: '#/$defs/Reading'
     default:
+      axes: null
+      channel_names: null
       channel_types: {}
       cnt_width: null
+      montage: null
+      sampling_rate: null
+      trial_start: null
+      unit: null
       unit_scale: 1.0
+      variable: null
   recordings:
     anyOf:
     - {type: string}

@@ -12,10 +12,17 @@ from paineeg.planning.plan import Plan
 
 
 def config_file(path: Path) -> Path:
-    """`config/paper.yaml` and its like are found in any folder, unless the user has their own."""
+    """`config/paper.yaml` and its like are found in any folder, unless the user has their own.
+
+    A file that cannot be parsed is refused.
+    """
     packaged = workflow_root() / path
     is_packaged = path.parts[:1] == ("config",) and packaged.is_file()
-    return packaged if is_packaged and not path.exists() else path
+    found = packaged if is_packaged and not path.exists() else path
+    if found.is_file():
+        # Snakemake's own parser would answer a bad file with a traceback, or never.
+        read_config_file(found)
+    return found
 
 
 def given_settings(files: Sequence[Path], pairs: Sequence[str]) -> dict[str, Any]:

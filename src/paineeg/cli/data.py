@@ -12,7 +12,8 @@ from paineeg.locations import workflow_root
 def init(arguments: Namespace) -> None:
     from paineeg.io.draft import draft_project
 
-    print("\n".join(draft_project(arguments.folder, arguments.into)))
+    lines = draft_project(arguments.folder, arguments.into, arguments.sheet, arguments.encoding)
+    print("\n".join(lines))
 
 
 def inspect(arguments: Namespace) -> None:
@@ -29,10 +30,15 @@ def inspect(arguments: Namespace) -> None:
         "Rate": f"{facts['sampling_rate']:g} Hz",
         "Length": f"{facts['n_epochs']} epochs of {seconds}" if facts["n_epochs"] else seconds,
         "EEG": f"{len(facts['channels'])} channels: {' '.join(facts['channels'])}",
+        "Positions": f"known for {facts['n_positions']}",
         "Other": others or "none",
         "Median SD": f"{facts['median_sd_uv']:.1f} µV",
         "Events": ", ".join(f"{text!r} x{n}" for text, n in facts["events"].items()) or "none",
     }
+    if "line_frequency" in facts:
+        lines["Mains"] = f"{facts['line_frequency']:g} Hz"
+    if "reference" in facts:
+        lines["Reference"] = facts["reference"]
     for name, text in [*lines.items(), *(("Note", note) for note in facts["notes"])]:
         print(f"{name + ':':<11}{text}")
 

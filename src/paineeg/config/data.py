@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from paineeg.config.base import Count, Positive, Section, StudyName
+from paineeg.config.base import Count, Positive, Section, StudyName, Texts
 
 
 def _compiles(pattern: str) -> str:
@@ -34,6 +34,20 @@ class Reading(Section):
     """Factor on every amplitude, for files that state a wrong unit."""
     channel_types: dict[str, Literal["eeg", "eog", "ecg", "emg", "stim", "misc"]] = {}
     """Types for channels whose names do not show what they are."""
+    montage: str | None = None
+    """Positions of a numbered cap: one of MNE's montages, such as `biosemi128`, or a file."""
+    sampling_rate: Positive | None = None
+    """Rate in Hz of text, `.mat` and `.npy` arrays."""
+    unit: Literal["V", "mV", "uV", "nV"] | None = None
+    """Unit of such arrays."""
+    channel_names: Texts | None = None
+    """Names of their channels, in order."""
+    axes: Texts | None = None
+    """Order of their axes, as in `[channels, samples, trials]`."""
+    variable: str | None = None
+    """Variable with the EEG, in a `.mat` or `.npz` file that has several."""
+    trial_start: Annotated[float, Field(ge=-3600, le=3600)] | None = None
+    """Seconds from the event to the first sample, for such arrays of trials."""
 
 
 class RatingTable(Section):

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from paineeg.config.run import Config
+from paineeg.config.yaml_text import check_extent, read_yaml
 from paineeg.errors import InputError
 from paineeg.locations import workflow_root
 
@@ -18,6 +18,8 @@ def load_config(given: Mapping[str, Any], files: Sequence[Path | str] = ()) -> C
 
     The demo's reduced settings apply only where there is neither a file nor `recordings`.
     """
+    given = _as_typed(given, files)
+    check_extent(given, "--config")
     if not files and not given.get("recordings"):
         given = merge(read_config_file(workflow_root() / "config" / "config.yaml"), given)
     try:
@@ -29,13 +31,38 @@ def load_config(given: Mapping[str, Any], files: Sequence[Path | str] = ()) -> C
 
 
 def read_config_file(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.safe_load(path.read_bytes())
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: cannot read this config file. {error}") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path}: a config file holds lines of the form `key: value`.")
-    return content
+    """The file's settings as they were typed."""
+    return read_yaml(path, Config)
+
+
+def _as_typed(given: Mapping[str, Any], files: Sequence[Path | str]) -> Mapping[str, Any]:
+    """Snakemake has parsed the files by YAML's own rules, which read `no` as false and `010` as 8.
+
+    So they are read again, and only what `--config` changed is taken from `given`.
+    """
+    plain: dict[str, Any] = {}
+    typed: dict[str, Any] = {}
+    for file in map(Path, files):
+        if file.is_file():
+            own = read_config_file(file)
+            if "__use_yte__" in own:  # a template, which Snakemake has filled in
+                return given
+            typed, plain = merge(typed, own), merge(plain, read_yaml(file, None))
+    return _restored(given, plain, typed)
+
+
+def _restored(given: Any, plain: Any, typed: Any) -> Any:
+    if given == plain:
+        return typed
+    if not all(isinstance(each, Mapping) for each in (given, plain, typed)):
+        return given
+    restored = {key: value for key, value in typed.items() if key not in plain}
+    for key, value in given.items():
+        if key not in plain:
+            restored[key] = value
+        elif key in typed:
+            restored[key] = _restored(value, plain[key], typed[key])
+    return restored
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -76,5 +103,7 @@ def _explain(problem: Any) -> str:
         fix = f"Did you mean '{close[0]}'?" if close else "docs/settings.md lists the keys."
         return f"unknown key '{'.'.join([*keys, key])}'. {fix}"
     got = problem["input"]
-    shown = "" if isinstance(got, dict | list) else f" (got {got!r})"
+    shown = "" if isinstance(got, dict | list) else f" (got {repr(got)[:80]})"
+    if problem["type"] == "string_type" and isinstance(got, bool):
+        shown += "; put it in quotes"
     return f"'{'.'.join(keys)}': {problem['msg'].removeprefix('Value error, ')}{shown}."

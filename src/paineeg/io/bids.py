@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paineeg.errors import InputError
-from paineeg.io.readers import suffix_of
-from paineeg.io.readers._sidecars import start_time
+from paineeg.io.readers import is_plain, suffix_of
+from paineeg.io.readers._sidecars import start_time, whole
 from paineeg.io.tables import Row, read_table
 
 _MAX_JSON_BYTES = 1_000_000
@@ -46,7 +46,8 @@ def _recordings(root: Path) -> dict[Path, list[Path]]:
         # The first part of a split FIF file brings the others with it.
         if entities(path).get("split", "1").lstrip("0") == "1":
             formats[path.parent, path.name.partition("_eeg.")[0]].append(path)
-    return {first: others for first, *others in formats.values()}
+    ranked = (sorted(paths, key=is_plain) for paths in formats.values())
+    return {first: others for first, *others in ranked}
 
 
 def bids_tasks(root: Path) -> Counter[str]:
@@ -176,9 +177,7 @@ class Sidecars:
 
     def _applying(self, recording: Path, ending: str) -> list[Path]:
         """The nearest comes last."""
-        recording = recording.absolute()
-        if recording.parent.suffix.lower() == ".mff":
-            recording = recording.parent
+        recording = whole(recording.absolute())
         if not re.match(r"sub-.*_eeg\.", recording.name):
             return []
         folders = recording.parents[:4]

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from paineeg.io.channels import positions
 from paineeg.io.recording import Recording, median_sd_microvolts
 
 
@@ -18,5 +19,7 @@ def describe(recording: Recording) -> dict[str, Any]:
         "n_epochs": len(data) if recording.epoched else None,
         "events": dict(Counter(marker.text for marker in recording.markers)),
         "median_sd_uv": median_sd_microvolts(data),
+        "n_positions": len(positions(data)),
+        **{key: value for key, value in recording.setup.items() if value},
         "notes": list(recording.notes),
     }

@@ -10,18 +10,31 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pydantic import ValidationError
+
+from paineeg.config.data import Events
 from paineeg.errors import InputError
 from paineeg.io.atomic import write_text
+from paineeg.io.bids import participants, stated_mains
 from paineeg.io.discovery import find_recordings, guess_entries
+from paineeg.io.messages import some
 from paineeg.io.readers import SUFFIXES
 from paineeg.io.sheet import Entry, bids_tasks, read_entries
 from paineeg.io.survey import Survey, any_of, survey
 
 _MOST_TEXTS = 8
+_FOR_ARRAYS = (
+    "# reading:  # what text, .mat and .npy files do not state",
+    "#   sampling_rate: 500",
+    "#   unit: uV",
+    "#   channel_names: [Fz, Cz, Pz]",
+)
 
 
-def draft_project(folder: Path, into: Path) -> list[str]:
-    """Write `config.yaml`, and `recordings.tsv` unless `folder` is a BIDS root, into `into`.
+def draft_project(
+    folder: Path, into: Path, with_sheet: bool = False, encoding: str | None = None
+) -> list[str]:
+    """Write `config.yaml`, and `recordings.tsv` unless a BIDS root needs none, into `into`.
 
     Return lines for the user: what was found, what to fill in, and what to run next.
     """
@@ -30,43 +43,71 @@ def draft_project(folder: Path, into: Path) -> list[str]:
     folder, into = folder.resolve(), into.resolve()
     config, sheet = into / "config.yaml", into / "recordings.tsv"
     tasks = bids_tasks(folder)
-    for path in [config] if tasks else [config, sheet]:
+    with_sheet = with_sheet or not tasks
+    for path in [config, sheet] if with_sheet else [config]:
         if os.path.lexists(path):
             raise InputError(f"{path} already exists. Move it away, or draft in another folder.")
 
+    try:
+        settings = Events(encoding=encoding)
+    except ValidationError:
+        raise InputError(f"--encoding: {encoding!r} is not a known code page. Try gbk.") from None
     task = tasks.most_common(1)[0][0] if len(tasks) > 1 else None
+    problems: list[str] = []
     if tasks:
-        entries, doubles = read_entries(folder, task, []), list[Path]()
+        entries, doubles = read_entries(folder, task, problems, settings=settings), list[Path]()
     else:
         paths, doubles = find_recordings(folder)
         entries = guess_entries(folder, paths)
     if not entries:
-        raise InputError(f"{folder} holds no recordings. Their names end in {', '.join(SUFFIXES)}.")
-    found = survey(entries)
+        none = f"{folder} holds no recordings. Their names end in {', '.join(SUFFIXES)}."
+        raise InputError("\n".join(problems) or none)
+    found = survey(entries, settings)
+    needs_labels = bool(found.read) and not found.texts
+    if tasks and needs_labels and (source := _label_source(folder, len(tasks), encoding)):
+        found.events["label_from"], task = source, None
+        labelled = settings.model_copy(update={"label_from": source})
+        entries = read_entries(folder, None, problems := [], settings=labelled)
+    elif tasks and with_sheet:
+        entries, task = (
+            read_entries(folder, ",".join(tasks), problems := [], settings=settings),
+            None,
+        )
 
     subjects = list(dict.fromkeys(entry.subject for entry in entries))
-    lines = [f"Found {len(entries)} recording(s) of {len(subjects)} subject(s): {_some(subjects)}."]
+    lines = [f"Found {len(entries)} recording(s) of {len(subjects)} subject(s): {some(subjects)}."]
+    if shared := list(dict.fromkeys(entry.note for entry in entries if entry.note and not tasks)):
+        lines.append(
+            f"Took {some(shared)} for several people each, as their folders or names differ. If "
+            "they are one person, give them one name in the sheet."
+        )
     if task:
-        lines.append(f"Chose the task {task} of {_some(sorted(tasks))}; `bids_task` changes that.")
+        lines.append(f"Chose the task {task} of {some(sorted(tasks))}; `bids_task` changes that.")
     if doubles:
-        lines.append(f"Left out as a second format: {_some([path.name for path in doubles])}.")
-    lines += [f"Could not read {problem}" for problem in found.problems]
-    needs_labels = bool(found.read) and not found.texts
-    if not tasks:
+        lines.append(f"Left out as a second format: {some([path.name for path in doubles])}.")
+    lines += [*problems, *(f"Could not read {problem}" for problem in found.problems)]
+    advice = _advice(found, not with_sheet)
+    if with_sheet:
         kept = entries if needs_labels else [replace(entry, label=None) for entry in entries]
+        found.events.pop("label_from", None)
         write_text(sheet, _sheet(kept, into))
-        lines.append(f"Wrote {_shown(sheet)}. Subjects are guessed from file names: check them.")
-    write_text(config, _config(folder, folder if tasks else sheet, task, found, len(subjects)))
-    lines += [
-        f"Wrote {_shown(config)}, with `design: {found.design}`.",
-        *_advice(found, bool(tasks)),
-    ]
+        guess = "" if tasks else " Subjects and the order of recording are guessed from file names."
+        lines.append(f"Wrote {_shown(sheet)}.{guess} Check it.")
+    found.mains = stated_mains([entry.path for entry in entries])
+    write_text(config, _config(folder, sheet if with_sheet else folder, task, found, len(subjects)))
+    lines += [f"Wrote {_shown(config)}, with `design: {found.design}`.", *advice]
     return [*lines, f"Next: paineeg check --configfile {shlex.quote(_shown(config))}"]
 
 
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_TEXTS} more" if len(names) > _MOST_TEXTS else ""
-    return ", ".join(names[:_MOST_TEXTS]) + more
+def _label_source(root: Path, n_tasks: int, encoding: str | None) -> str | None:
+    """What could label the recordings of a BIDS root that has no events."""
+    if n_tasks > 1:
+        return "task"
+    people = participants(root, encoding).values()
+    usual = ("group", "diagnosis", "condition")
+    return next(
+        (name for name in usual if len({row.text(name) for row in people} - {""}) > 1), None
+    )
 
 
 def _shown(path: Path) -> str:
@@ -77,12 +118,17 @@ def _shown(path: Path) -> str:
 def _advice(found: Survey, is_bids: bool) -> list[str]:
     if not found.read:
         return []
+    if source := found.events.get("label_from"):
+        return [f"No events were found, so each recording is labelled by its `{source}`."]
     if not found.texts and is_bids:
-        return ["No events were found. Add an events.tsv with labels or ratings to each recording."]
+        return [
+            "No events were found. Add an events.tsv with labels or ratings to each recording, or "
+            "name a column of participants.tsv in `events.label_from`."
+        ]
     if not found.texts:
         return ["No events were found. Give each row of the sheet a `label`, `rating` or `events`."]
     counts = [f"{text!r} ({count})" for text, count in found.texts.most_common()]
-    seen = f"Events in the {found.read} recording(s) read: {_some(counts)}."
+    seen = f"Events in the {found.read} recording(s) read: {some(counts)}."
     if found.rated:
         return [seen, "Ratings were found. Check their `events.scale` in the config."]
     return [
@@ -119,6 +165,7 @@ def _config(
 
     name = re.sub(r"[^A-Za-z0-9_.+-]+", "-", folder.name).strip("_.+-") or "run"
     common = [text for text, _ in found.texts.most_common(_MOST_TEXTS) if text.isprintable()]
+    by_person = found.events.get("label_from", "task") != "task"
     lines = [
         "# Drafted by `paineeg init`. docs/settings.md lists every key.",
         setting("name", name, "results go to results/<name>"),
@@ -129,15 +176,18 @@ def _config(
             "protocols",
             ["subject"],
             "across subjects only; folds within one need many trials of each class",
-            active=found.design == "trials" and n_subjects >= 3,
+            active=(found.design == "trials" or by_person) and n_subjects >= 3,
         ),
-        setting("line_frequency", 50, "mains in Hz: 50 or 60"),
+        setting("line_frequency", round(found.mains or 50), "mains in Hz: 50 or 60"),
         setting("labels", ["rest", "pain"], "classes from least to most painful", active=False),
+        *(_FOR_ARRAYS if found.has_arrays else ()),
         "events:",
         event("select", any_of(common) or "rest|pain", "a pattern for the events to use"),
         event("scale", [0, 10], "lowest and highest possible rating"),
         event("rating_column", "rating", "where an events file holds the ratings"),
         event("rating_marker", "Comment/(.*)", "take each rating from the next such marker"),
         event("rating_table", {"path": "ratings.csv"}, "or from a table, in trial order"),
+        *([event("label_from", "task", "or a column of participants.tsv")] * recordings.is_dir()),
+        event("encoding", "gbk", "code page of tables that are not in Unicode"),
     ]
     return "\n".join(lines) + "\n"

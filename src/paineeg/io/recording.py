@@ -1,55 +1,51 @@
 """Read a recording of any supported format into one checked form."""
 
 import importlib
+import io
 import math
-import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import mne
-import numpy as np
 
 from paineeg.errors import InputError, UnreadableRecording
-from paineeg.io.channels import normalise_channels
-from paineeg.io.readers import READERS, SUFFIXES, companions, suffix_of
+from paineeg.io import bids_facts, signal_checks
+from paineeg.io.bids import Sidecars
+from paineeg.io.channels import normalise_channels, normalise_name
+from paineeg.io.markers import Marker, epoch_markers, raw_markers
+from paineeg.io.messages import some
+from paineeg.io.readers import READERS, SUFFIXES, companions, named_suffix
 from paineeg.io.readers._common import (
-    BOUNDARY,
     MAX_FILE_BYTES,
+    PLAUSIBLE_MICROVOLTS,
     Loaded,
     Options,
+    check_header,
     check_size,
     first_bytes,
 )
-from paineeg.io.readers._triggers import trigger_events
+from paineeg.io.readers._kinds import other_kind
+from paineeg.io.readers._sidecars import main_file, not_fetched, placeholder, whole
+from paineeg.io.signal_checks import indices, median_sd_microvolts
 
-PLAUSIBLE_MICROVOLTS = (0.3, 2000.0)
+__all__ = ["PLAUSIBLE_MICROVOLTS", "Marker", "Recording", "median_sd_microvolts", "read_recording"]
 
-_MAIN_SUFFIX = {
-    ".eeg": ".vhdr",
-    ".vmrk": ".vhdr",
-    ".fdt": ".set",
-    ".info": ".easy",
-    ".mat": ".lw6",
-    ".evt": ".cnt",
-}
-_DISCONTINUITY = re.compile(r"((bad|edge)[ _])?boundary|new segment(/.*)?", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Marker:
-    """An event or span, in seconds from the first sample. Text starting `BAD` marks bad data."""
-
-    onset: float
-    duration: float
-    text: str
+_HOLD_SAMPLES = (".eeg", ".dat", ".vmrk", ".fdt", ".mat", ".info", ".dap", ".dpa")
 
 
 @dataclass
 class Recording:
-    """Preloaded data in volts, its markers (one per epoch if epoched), and warnings."""
+    """Preloaded data in volts, its markers (one per epoch if epoched), and warnings.
+
+    `bad_epochs` are marked bad in the file, and `copied_epochs` repeat an earlier epoch.
+    `renamed` maps channels' names in the file to those in `data`. `setup` holds the
+    `line_frequency` and `reference` that BIDS sidecars state.
+    """
 
     path: Path
     data: mne.io.BaseRaw | mne.BaseEpochs
@@ -57,6 +53,12 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     bad_epochs: list[int] = field(default_factory=list)
     copied_epochs: list[int] = field(default_factory=list)
+    renamed: dict[str, str] = field(default_factory=dict)
+    setup: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def epoched(self) -> bool:
+        return isinstance(self.data, mne.BaseEpochs)
 
     @property
     def started(self) -> datetime | None:
@@ -64,9 +66,11 @@ class Recording:
         date = self.data.info["meas_date"]
         return date if date and date.year > 1985 else None
 
-    @property
-    def epoched(self) -> bool:
-        return isinstance(self.data, mne.BaseEpochs)
+    def answer_to(self, names: Iterable[str]) -> None:
+        """Give back its name in the file to each channel that is asked for as in `EEG P3-Pz`."""
+        asked = {name for name in names if normalise_name(name) not in self.data.ch_names}
+        back = {self.renamed.pop(name): name for name in asked & set(self.renamed)}
+        self.data.rename_channels(back, verbose="error")
 
 
 def read_recording(
@@ -75,20 +79,25 @@ def read_recording(
     cnt_width: int | None = None,
     unit_scale: float = 1.0,
     channel_types: Mapping[str, str] | None = None,
+    montage: str | None = None,
+    channel_table: str | None = None,
+    **for_arrays: Any,
 ) -> Recording:
     """Read a recording, or raise UnreadableRecording with the cause and the fix.
 
-    `cnt_width` is the sample width of a Neuroscan file in bits, `unit_scale` multiplies the
-    voltages, and `channel_types` overrides the types of the channels that it names.
+    The keywords are the `reading` settings; `for_arrays` are those of `Options`. `channel_table`
+    is a BIDS `channels.tsv`, by default the one that applies to the file.
     """
-    path = Path(path)
+    path = whole(Path(path))
+    options = Options(cnt_width, channel_types or {}, **for_arrays)
     try:
         _check_settings(cnt_width, unit_scale)
         # MNE's warnings concern its own arguments; those that matter are checked here.
         with warnings.catch_warnings(), mne.use_log_level("error"):
             warnings.simplefilter("ignore")
-            loaded = _load(path, Options(cnt_width))
-            return _finish(path, loaded, unit_scale, channel_types)
+            loaded = _load(path, options)
+            recording = _with_channels(path, loaded, options, montage, channel_table)
+            return _finish(recording, loaded, unit_scale)
     except UnreadableRecording:
         raise
     except InputError as error:
@@ -109,11 +118,6 @@ def read_recording(
         ) from error
 
 
-def median_sd_microvolts(data: mne.io.BaseRaw | mne.BaseEpochs) -> float:
-    """The median, over EEG channels, of the standard deviation of all their samples."""
-    return float(np.median([_channel(data, i).std() for i in _indices(data, "eeg")]) * 1e6)
-
-
 def _check_settings(cnt_width: int | None, unit_scale: float) -> None:
     if cnt_width not in (None, 16, 32):
         raise InputError(f"reading.cnt_width (--cnt-width) is {cnt_width}. Use 16 or 32.")
@@ -124,29 +128,36 @@ def _check_settings(cnt_width: int | None, unit_scale: float) -> None:
 def _load(path: Path, options: Options) -> Loaded:
     suffix = _check_files(path)
     reader = importlib.import_module(f"paineeg.io.readers.{READERS[suffix]}")
-    loaded: Loaded = reader.read(path, options)
+    with redirect_stdout(io.StringIO()):  # mffpy prints, which would spoil `inspect --json`
+        loaded: Loaded = reader.read(path, options)
     data = loaded.data
-    n_samples = len(data.events) * len(data.times) if _is_epoched(data) else data.n_times
+    epoched = isinstance(data, mne.BaseEpochs)
+    n_samples = len(data.events) * len(data.times) if epoched else data.n_times
     if n_samples < 1:
         raise InputError("it holds no samples. Copy or export it again.")
+    check_header(path, len(data.ch_names), data.info["sfreq"])
     check_size(path, int(n_samples) * len(data.ch_names))
     data.load_data()
     return loaded
 
 
 def _check_files(path: Path) -> str:
-    if not path.is_file():
-        problem = "this is a folder, not a recording" if path.is_dir() else "no such file"
-        raise InputError(f"{problem}. Check the path.")
-    suffix = suffix_of(path)
-    if suffix is None:
-        main = _MAIN_SUFFIX.get(path.suffix.lower())
-        hint = f"Name the {main} file that goes with it, or use" if main else "Use"
-        raise InputError(f"the extension is not supported. {hint} one of {', '.join(SUFFIXES)}.")
-    for file in (path, *companions(path)):
+    main, suffix = main_file(path), named_suffix(path)
+    if problem := not_fetched(main):
+        raise InputError(problem)
+    if not path.exists():
+        raise InputError("no such file. Check the path.")
+    if path.is_dir() and suffix == ".mff" and not main.is_file():
+        raise InputError(
+            f"this EGI MFF folder lacks {main.name}, which holds its samples. Copy the whole "
+            "folder again, or export the recording from Net Station as EDF+."
+        )
+    if not main.is_file():
+        raise InputError(other_kind(path) or "this is a folder, not a recording. Check the path.")
+    for file in (main, *companions(main)):
         size = file.stat().st_size
         name = "the file" if file == path else file.name
-        if size == 0 and file.suffix.lower() != ".evt":
+        if size == 0 and (file == main or file.suffix.lower() in _HOLD_SAMPLES):
             raise InputError(f"{name} is empty. Copy or export it again.")
         if size > MAX_FILE_BYTES:
             raise InputError(
@@ -154,135 +165,56 @@ def _check_files(path: Path) -> str:
                 "Split or downsample the recording."
             )
         if first_bytes(file, 30).startswith((b"version https://git-lfs", b"/annex/objects")):
-            raise InputError(
-                f"{name} is a placeholder for data that was not downloaded. "
-                "Fetch it with `git lfs pull` or `datalad get`."
-            )
+            raise InputError(placeholder(name))
+    if problem := other_kind(path):
+        raise InputError(problem)
+    if suffix is None:
+        raise InputError(
+            "the extension is not supported. Export the recording as EDF+ or BrainVision, or use "
+            f"one of {', '.join(SUFFIXES)}."
+        )
     return suffix
 
 
-def _finish(
-    path: Path, loaded: Loaded, unit_scale: float, channel_types: Mapping[str, str] | None
+def _with_channels(
+    path: Path, loaded: Loaded, options: Options, montage: str | None, table: str | None
 ) -> Recording:
-    data = loaded.data
-    notes = loaded.notes + normalise_channels(data, channel_types)
-    if not _indices(data, "eeg"):
+    data, notes, sidecars = loaded.data, loaded.notes, Sidecars()
+    table = table or sidecars.table(path, "channels")
+    stated = bids_facts.apply_channel_table(data, Path(table), notes) if table else {}
+    before = list(data.ch_names)
+    kinds = zip(before, data.get_channel_types(), strict=True)
+    n_typed_eeg = sum(kind == "eeg" and name not in stated for name, kind in kinds)
+    notes += normalise_channels(data, options.channel_types, montage, stated)
+    if not indices(data, "eeg"):
         raise InputError(
-            f"it holds no EEG, only {_some(data.ch_names)}. "
+            f"it holds no EEG, only {some(data.ch_names)}. "
             "If any of these is EEG, say so in reading.channel_types."
         )
-    _check_finite(data)
+    facts = sidecars.facts(path, notes)
+    notes += bids_facts.compare_facts(data, facts, n_typed_eeg)
+    renamed = {old: new for old, new in zip(before, data.ch_names, strict=True) if old != new}
+    return Recording(path, data, notes=notes, renamed=renamed, setup=bids_facts.stated_setup(facts))
+
+
+def _finish(recording: Recording, loaded: Loaded, unit_scale: float) -> Recording:
+    data, notes = recording.data, recording.notes
+    signal_checks.check_finite(data)
     if unit_scale != 1:
-        voltages = _indices(data, "eeg", "eog", "ecg", "emg")
+        voltages = indices(data, "eeg", "eog", "ecg", "emg")
         data.apply_function(lambda values: values * unit_scale, picks=voltages)
-    notes += _amplitude_notes(data)
-    markers = _epoch_markers(loaded) if _is_epoched(data) else _raw_markers(data, notes)
-    return Recording(path, data, markers, notes)
-
-
-def _is_epoched(data: mne.io.BaseRaw | mne.BaseEpochs) -> bool:
-    return isinstance(data, mne.BaseEpochs)
-
-
-def _indices(data: mne.io.BaseRaw | mne.BaseEpochs, *types: str) -> list[int]:
-    return [i for i, kind in enumerate(data.get_channel_types()) if kind in types]
-
-
-def _channel(data: mne.io.BaseRaw | mne.BaseEpochs, index: int) -> np.ndarray:
-    """One channel as (epochs, samples), so that no check copies the whole recording."""
-    return data.get_data(picks=[index], verbose="error")[..., 0, :].reshape(-1, _length(data))
-
-
-def _length(data: mne.io.BaseRaw | mne.BaseEpochs) -> int:
-    return len(data.times) if _is_epoched(data) else int(data.n_times)
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-
-
-def _check_finite(data: mne.io.BaseRaw | mne.BaseEpochs) -> None:
-    for index in _indices(data, "eeg"):
-        finite = np.isfinite(_channel(data, index))
-        if finite.all():
-            continue
-        epoch, sample = divmod(int(finite.argmin()), finite.shape[1])
-        place = f"in epoch {epoch + 1}" if _is_epoched(data) else f"at {data.times[sample]:.3f} s"
-        raise InputError(
-            f"channel {data.ch_names[index]} has NaN or infinite samples, the first {place}. "
-            "Export the recording without them, or make the channel misc in reading.channel_types."
-        )
-
-
-def _amplitude_notes(data: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
-    spreads, flat = [], []
-    second = min(max(round(data.info["sfreq"]), 2), _length(data))
-    for index in _indices(data, "eeg"):
-        values = _channel(data, index)
-        # Within one second, a DC amplifier's offset and drift hardly count.
-        pieces = values[:, : values.shape[1] // second * second].reshape(-1, second)
-        moving = np.ptp(pieces, axis=1) > 0
-        if moving.any():
-            spreads.append(np.median(pieces.std(axis=1)[moving]) * 1e6)
-        else:
-            flat.append(data.ch_names[index])
-    notes = [f"Flat EEG channels: {_some(flat)}."] if flat else []
-    if len(flat) > len(spreads):
-        return [*notes, "Most EEG channels are flat. Check that the electrodes were connected."]
-    low, high = PLAUSIBLE_MICROVOLTS
-    if not low <= (typical := float(np.median(spreads))) <= high:
-        factor = 1000.0 ** round(math.log(15 / typical, 1000)) if 0 < typical < math.inf else 1
-        example = f", perhaps to {factor:.1e}" if factor != 1 else ""
-        notes.append(
-            f"The EEG varies by about {typical:.3g} µV within a second, where 2 to 100 µV is "
-            f"usual. If the file's unit is wrong, set reading.unit_scale{example}."
-        )
-    return notes
-
-
-def _raw_markers(raw: mne.io.BaseRaw, notes: list[str]) -> list[Marker]:
-    rate = raw.info["sfreq"]
-    spans = raw.annotations
-    # Attached annotations count from the start of acquisition, with or without a date.
-    markers: list[Marker] = []
-    for onset, duration, text in zip(
-        spans.onset - raw.first_time, np.nan_to_num(spans.duration), spans.description, strict=True
+    notes += signal_checks.amplitude_notes(data)
+    if not recording.epoched:
+        recording.markers = raw_markers(data, notes)
+        return recording
+    recording.markers = epoch_markers(loaded)
+    recording.bad_epochs = loaded.bad_epochs
+    recording.copied_epochs = signal_checks.copied_epochs(data)
+    for epochs, why in (
+        (recording.bad_epochs, "are marked bad or hold a break"),
+        (recording.copied_epochs, "repeat the samples of an earlier epoch"),
     ):
-        marker = Marker(max(float(onset), 0.0), float(duration), _marker_text(str(text)))
-        if marker.text == BOUNDARY:
-            # EEGLAB's duration is that of the data cut out, not of the data that follows.
-            marker = Marker(marker.onset, 0.0, BOUNDARY)
-            if marker in markers[-1:]:
-                continue
-        markers.append(marker)
-    seen = {(round(marker.onset * rate), marker.text) for marker in markers}
-    triggers = _indices(raw, "stim")
-    # Neuromag systems store each trigger line beside the channel that sums them.
-    summed = [i for i in triggers if raw.ch_names[i] in ("STI101", "STI 014")]
-    for index in summed[:1] or triggers:
-        events = trigger_events(_channel(raw, index)[0])
-        if events is None:
-            notes.append(f"Channel {raw.ch_names[index]} holds no whole-number trigger codes.")
-        for sample, code in events or ():
-            if (sample, str(code)) not in seen:
-                seen.add((sample, str(code)))
-                markers.append(Marker(sample / rate, 0.0, str(code)))
-    return sorted(markers, key=lambda marker: marker.onset)
-
-
-def _marker_text(text: str) -> str:
-    if _DISCONTINUITY.fullmatch(text):
-        return BOUNDARY
-    # "bad blink" and BrainVision's "Bad Interval" are spans to reject; "badge" is not.
-    return re.sub(r"^bad(?![a-z])", "BAD", text, flags=re.IGNORECASE)
-
-
-def _epoch_markers(loaded: Loaded) -> list[Marker]:
-    epochs = loaded.data
-    names = {code: name for name, code in epochs.event_id.items()}
-    length = len(epochs.times) / epochs.info["sfreq"]
-    onsets = loaded.onsets or [i * length - epochs.tmin for i in range(len(epochs))]
-    return [
-        Marker(float(onset), 0.0, str(names.get(code, code)))
-        for onset, code in zip(onsets, epochs.events[:, 2], strict=True)
-    ]
+        if epochs:
+            numbers = some([str(index + 1) for index in epochs])
+            notes.append(f"Epoch(s) {numbers} {why}, and are rejected.")
+    return recording

@@ -11,6 +11,7 @@ from typing import Any
 from paineeg.config.data import Events
 from paineeg.errors import InputError
 from paineeg.io.events import Event, is_boundary, is_marked_bad, marker_events, read_events_file
+from paineeg.io.readers import is_plain
 from paineeg.io.recording import read_recording
 from paineeg.io.sheet import Entry
 
@@ -29,6 +30,8 @@ class Survey:
     rated: bool = False
     events: dict[str, Any] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    has_arrays: bool = False
+    mains: float | None = None
 
 
 def any_of(texts: Sequence[str]) -> str:
@@ -36,16 +39,18 @@ def any_of(texts: Sequence[str]) -> str:
     return "|".join(re.sub(r"([\\.^$*+?{}\[\]|()])", r"\\\1", text) for text in texts)
 
 
-def survey(entries: Sequence[Entry]) -> Survey:
+def survey(entries: Sequence[Entry], settings: Events | None = None) -> Survey:
     """Read a few recordings from across the list, since reading all could take an hour."""
-    result = Survey()
+    settings = settings or Events()
+    result = Survey(has_arrays=any(is_plain(Path(entry.path)) for entry in entries))
+    result.events |= {"encoding": settings.encoding} if settings.encoding else {}
     events: list[Event] = []
     epoched = False
     count = min(len(entries), _MOST_READ)
     for entry in (entries[i * len(entries) // count] for i in range(count)):
         try:
             recording = read_recording(Path(entry.path))
-            listed = read_events_file(Path(entry.events), Events()) if entry.events else None
+            listed = read_events_file(Path(entry.events), settings) if entry.events else None
         except InputError as error:
             result.problems.append(str(error))
             continue

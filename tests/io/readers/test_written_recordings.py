@@ -55,12 +55,12 @@ def test_edf_units(tmp_path, unit, factor):
     assert_signal(read_recording(write_edf(tmp_path / "a.edf", unit)), MICROVOLTS * factor)
 
 
-def test_edf_with_a_pause_is_refused(tmp_path):
+def test_edf_whose_time_runs_backwards_is_refused(tmp_path):
     path = write_edf(tmp_path / "a.edf")
     edit(path, b"EDF+C", b"EDF+D")
     assert_signal(read_recording(path))
     edit(path, b"+8\x14\x14", b"+9\x14\x14")
-    refused(path, "paused at 8 s")
+    refused(path, "runs backwards after data record 9")
 
 
 def test_edf_named_bdf(tmp_path):
@@ -69,7 +69,7 @@ def test_edf_named_bdf(tmp_path):
 
 def test_biosemi_status_bits_are_not_markers(tmp_path):
     status = np.full(1000, 0x10FF00)
-    status[500:] |= 0x10000
+    status[500:] |= 0x400000
     status[200:210] |= 33
     full = (-(2**23), 2**23 - 1)
     signals = [

@@ -9,8 +9,8 @@ from pymatreader import read_mat
 from paineeg.io.readers._common import first_bytes, mislabelled, truncated
 
 
-def read_variables(path: Path, names: list[str], format_name: str) -> dict[str, Any]:
-    """Those of the named variables that the file has, in either MAT layout."""
+def read_variables(path: Path, names: list[str] | None, format_name: str) -> dict[str, Any]:
+    """Those of the named variables that the file has, or all, in either MAT layout."""
     head = first_bytes(path, 128)
     if not head.startswith(b"MATLAB") and head[126:] not in (b"IM", b"MI"):
         raise mislabelled(path, format_name)

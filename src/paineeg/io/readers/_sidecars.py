@@ -5,7 +5,15 @@ import re
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
 
-_SAME_STEM = {".set": ".fdt", ".easy": ".info", ".lw6": ".mat", ".cnt": ".evt"}
+_SAME_STEM = {
+    ".set": (".fdt",),
+    ".easy": (".info",),
+    ".lw6": (".mat",),
+    ".cnt": (".evt", ".seg"),
+    ".eeg": (".21e", ".pnt", ".log"),
+    ".dat": (".dap", ".rs3", ".cef", ".ceo"),
+    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
+}
 
 
 def companions(path: Path) -> list[Path]:
@@ -21,7 +29,10 @@ def companions(path: Path) -> list[Path]:
                 brainvision_part(path, header_value(header, "MarkerFile"), ".vmrk"),
             ]
         elif suffix in _SAME_STEM:
-            found = [sibling(path, _SAME_STEM[suffix])]
+            found = [sibling(path, each) for each in _SAME_STEM[suffix]]
+        elif whole(path).suffix.lower() == ".mff":
+            parts = sorted(whole(path).iterdir())
+            found = [f for f in parts if f != path and f.suffix in (".bin", ".xml")]
         elif suffix == ".fif":
             while (part := path.with_stem(f"{path.stem}-{len(found) + 1}")).is_file():
                 found.append(part)
@@ -32,14 +43,24 @@ def companions(path: Path) -> list[Path]:
 
 def main_file(path: Path) -> Path:
     """The file that stands for a recording, since an MFF recording is a folder."""
-    return path / "signal1.bin" if path.suffix.lower() == ".mff" else path
+    is_folder = path.suffix.lower() == ".mff" and os.path.isdir(path)  # noqa: PTH112
+    return path / "signal1.bin" if is_folder else path
+
+
+def whole(path: Path) -> Path:
+    """The reverse of `main_file`."""
+    return path.parent if path.parent.suffix.lower() == ".mff" else path
+
+
+def curry_header(path: Path) -> Path | None:
+    return next(filter(None, (sibling(path, s) for s in (".cdt.dpa", ".cdt.dpo", ".dap"))), None)
 
 
 def not_fetched(path: Path) -> str | None:
     """A message if the file, or another part of its recording, is a git-annex link to nothing."""
     parts = {".vhdr": (".eeg", ".vmrk"), ".set": (".fdt",)}.get(path.suffix.lower(), ())
     for file in (path, *map(path.with_suffix, parts)):
-        is_dangling = os.path.islink(file) and not file.exists()  # noqa: PTH114
+        is_dangling = os.path.islink(file) and not os.path.exists(file)  # noqa: PTH110, PTH114
         if is_dangling and "annex/objects" in file.readlink().as_posix():
             return placeholder(file.name)
     return None

@@ -1,17 +1,20 @@
-"""ANT Neuro .cnt, with its optional .evt marker file."""
+"""ANT Neuro .cnt, with its optional .evt file of markers and .seg file of segments."""
 
 from pathlib import Path
 
 import mne
+import numpy as np
 
 from paineeg.io.readers._common import (
     Loaded,
     Options,
     check_lower_case_suffix,
     first_bytes,
+    mark_breaks,
     mislabelled,
     truncated,
 )
+from paineeg.io.readers._sidecars import sibling
 
 
 def read(path: Path, options: Options) -> Loaded:
@@ -24,4 +27,24 @@ def read(path: Path, options: Options) -> Loaded:
     if (size := path.stat().st_size) < claimed:
         raise truncated(path, f"the header claims {claimed} bytes, and it holds {size}")
     check_lower_case_suffix(path)
-    return Loaded(mne.io.read_raw_ant(path))
+    raw = mne.io.read_raw_ant(path)
+    segments = sibling(path, ".seg")
+    mark_breaks(raw, _listed_starts(segments, raw) if segments else _impedance_checks(raw))
+    return Loaded(raw)
+
+
+def _listed_starts(file: Path, raw: mne.io.BaseRaw) -> np.ndarray:
+    """After the count, a line for each segment but the first ends with its number of samples."""
+    lines = [line.split() for line in first_bytes(file, 1_000_000).splitlines()[1:]]
+    lengths = [int(line[-1]) for line in lines if line]
+    if sum(lengths) >= raw.n_times:
+        raise truncated(file, "its segments are longer than the recording")
+    return raw.n_times - np.cumsum(lengths[::-1], dtype=int)
+
+
+def _impedance_checks(raw: mne.io.BaseRaw) -> np.ndarray:
+    """No EEG is recorded during a check, whose two markers lie just before and after the break."""
+    spans = raw.annotations
+    onsets = spans.onset[spans.description == "impedance"]
+    last = onsets[np.diff(onsets, append=np.inf) > 0.05]
+    return np.rint(last[(last > 0.05) & (last < raw.duration - 0.05)] * raw.info["sfreq"])

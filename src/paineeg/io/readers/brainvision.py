@@ -1,14 +1,19 @@
 """BrainVision: a .vhdr header, with .eeg data and .vmrk markers."""
 
+import re
 from pathlib import Path, PureWindowsPath
 
 import mne
+import numpy as np
 
 from paineeg.errors import UnreadableRecording
 from paineeg.io.readers._common import (
     Loaded,
     Options,
+    check_header,
     check_lower_case_suffix,
+    check_size,
+    epochs_of,
     mislabelled,
     missing_companion,
     truncated,
@@ -25,6 +30,7 @@ def read(path: Path, options: Options) -> Loaded:
     if not header_value(header, "NumberOfChannels"):
         raise mislabelled(path, "BrainVision header")
     check_lower_case_suffix(path)
+    _check_channels(path, header)
     for key, supported in _SUPPORTED.items():
         if (value := header_value(header, key)).upper() not in ("", supported):
             raise UnreadableRecording(
@@ -41,7 +47,66 @@ def read(path: Path, options: Options) -> Loaded:
     _check_length(data_file, header, int(raw.n_times), notes)
     if marker_file:
         _attach_markers(raw, marker_file, data_file)
+    if length := _segment_length(raw, header):
+        check_size(path, int(raw.n_times) * len(raw.ch_names))
+        return _as_epochs(raw, length, notes)
     return Loaded(raw, notes)
+
+
+def _check_channels(path: Path, header: str) -> None:
+    claimed = int(header_value(header, "NumberOfChannels"))
+    check_header(path, claimed)
+    described = set(re.findall(r"^Ch(\d+)[ \t]*=", header, re.IGNORECASE | re.MULTILINE))
+    if claimed > len(described):
+        raise truncated(path, f"the header claims {claimed} channels, and names {len(described)}")
+
+
+def _samples_of(raw: mne.io.BaseRaw) -> np.ndarray:
+    return np.rint(raw.annotations.onset * raw.info["sfreq"]).astype(int)
+
+
+def _segment_length(raw: mne.io.BaseRaw, header: str) -> int | None:
+    """The samples in each segment of a segmented export; None for a recording, paused or not."""
+    kinds = np.array([text.partition("/")[0] for text in raw.annotations.description], str)
+    starts = sorted({0, *_samples_of(raw)[kinds == "New Segment"].tolist()})
+    length = int(header_value(header, "SegmentDataPoints") or 0)
+    if header_value(header, "SegmentationType").upper() in ("MARKERBASED", "FIXTIME") and length:
+        is_even = length > 0 and not any(sample % length for sample in [*starts, raw.n_times])
+    else:
+        length = int(raw.n_times) // len(starts)
+        has_zeros = 1 < len(starts) == np.sum(kinds == "Time 0")
+        is_even = has_zeros and starts == list(range(0, raw.n_times, length))
+    return length if is_even else None
+
+
+def _as_epochs(raw: mne.io.BaseRaw, length: int, notes: list[str]) -> Loaded:
+    """An epoch is named after its marker at time zero, and is bad if a bad interval touches it."""
+    rate, count = raw.info["sfreq"], int(raw.n_times) // length
+    spans = list(zip(_samples_of(raw).tolist(), raw.annotations, strict=True))
+    zeros = {at % length for at, span in spans if span["description"].startswith("Time 0")}
+    if len(zeros) > 1:
+        return Loaded(raw, [*notes, "The segments differ in time zero, so they are not epochs."])
+    zero, n_unused = min(zeros, default=0), 0
+    names: dict[int, str] = {}
+    bad: set[int] = set()
+    for sample, span in spans:
+        epoch, text = sample // length, span["description"]
+        if text.startswith("Bad Interval"):
+            last = sample + max(round(span["duration"] * rate), 1) - 1
+            bad.update(range(epoch, min(last // length + 1, count)))
+        elif text.startswith(("New Segment", "Time 0")):
+            continue
+        elif abs(sample % length - zero) <= 1 and not names.get(epoch, "").startswith("Stimulus"):
+            n_unused += epoch in names
+            names[epoch] = text
+        else:
+            n_unused += 1
+    if n_unused:
+        notes.append(f"Epochs are named by one marker at time zero; {n_unused} others are unused.")
+    values = raw.get_data().reshape(-1, count, length).swapaxes(0, 1)
+    labels = [names.get(epoch, "unknown") for epoch in range(count)]
+    epochs = epochs_of(values, raw.info, -zero / rate, labels, notes)
+    return Loaded(epochs, notes, bad_epochs=sorted(bad))
 
 
 def _part(path: Path, header: str, key: str, suffix: str, notes: list[str]) -> Path | None:

@@ -11,13 +11,20 @@ import mne
 import numpy as np
 
 from paineeg.errors import UnreadableRecording
-from paineeg.io.readers._common import Loaded, Options, check_size, missing_companion, truncated
+from paineeg.io.readers._common import (
+    Loaded,
+    Options,
+    check_header,
+    check_size,
+    missing_companion,
+    truncated,
+)
 from paineeg.io.readers._enobio import mark_lost
+from paineeg.io.readers._gaps import MAX_GAP_SECONDS, check_lost, filled
 from paineeg.io.readers._sidecars import sibling
 
 _SENSORS = {0: [], 1: ["Aux"], 3: ["AccX", "AccY", "AccZ"], 4: ["AccX", "AccY", "AccZ", "Aux"]}
 _VOLTS = {"nv": 1e-9, "uv": 1e-6, "µv": 1e-6, "mv": 1e-3}
-_MAX_GAP_SECONDS = 600
 
 
 def read(path: Path, options: Options) -> Loaded:
@@ -29,6 +36,7 @@ def read(path: Path, options: Options) -> Loaded:
     rate = _number(header, r"(?:EEG )?sampling rate")
     if not rate:
         raise truncated(info_file, "it gives no EEG sampling rate")
+    check_header(path, len(names), rate)
     rows = _read_rows(path)
     sensors = _SENSORS.get(rows.shape[1] - len(names) - 2)
     if sensors is None:
@@ -42,12 +50,12 @@ def read(path: Path, options: Options) -> Loaded:
         raise truncated(
             path, f"{info_file.name} claims {claimed:.0f} samples, and it holds {len(rows)}"
         )
+    check_lost(len(rows), n_samples)
     check_size(path, n_samples * (rows.shape[1] - 1))
 
-    # Straight lines across the gaps, because zeros would be steps as large as the DC offset.
     data = np.zeros((rows.shape[1] - 1, n_samples))
     for channel, column in zip(data[:-1], rows.T, strict=False):
-        channel[:] = np.interp(np.arange(n_samples), positions, column)
+        channel[:] = filled(column, positions)
     data[: len(names)] *= _VOLTS.get(_field(header, "EEG units").lower(), 1e-9)
     data[-1, positions] = rows[:, -2]
     types = ["eeg"] * len(names) + ["misc"] * len(sensors) + ["stim"]
@@ -109,7 +117,7 @@ def _positions(path: Path, milliseconds: np.ndarray, rate: float) -> np.ndarray:
     """Each row's sample number on a time axis that includes the lost samples."""
     seconds = (milliseconds - milliseconds[0]) / 1000
     steps = np.diff(seconds)
-    if len(jumps := np.flatnonzero((steps < 0) | (steps > _MAX_GAP_SECONDS))):
+    if len(jumps := np.flatnonzero((steps < 0) | (steps > MAX_GAP_SECONDS))):
         raise truncated(path, f"the time jumps by {steps[jumps[0]]:g} s at row {jumps[0] + 2}")
     # Time stamps are rounded to 1 ms, so a step of one and a half samples is not yet a gap.
     advance = np.maximum(np.floor(steps * rate + 0.25), 1).astype(np.int64)

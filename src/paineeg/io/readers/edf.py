@@ -1,67 +1,88 @@
 """EDF, EDF+ and Biosemi BDF."""
 
-import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import mne
+import numpy as np
 
 from paineeg.errors import UnreadableRecording
+from paineeg.io.channels import types_by_name
+from paineeg.io.messages import some
 from paineeg.io.readers._common import (
+    BOUNDARY,
     Loaded,
     Options,
+    check_header,
     check_size,
     first_bytes,
+    mark_breaks,
     mislabelled,
+    short_term_sd,
     truncated,
+    volts_per,
 )
-from paineeg.io.readers._triggers import biosemi_codes
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """Where the data records lie; `signal_bytes` is each signal's share of a record."""
-
-    start: int
-    n_records: int
-    record_seconds: float
-    labels: list[str]
-    units: list[str]
-    signal_bytes: list[int]
-    discontinuous: bool
+from paineeg.io.readers._edf_records import (
+    Layout,
+    digital,
+    is_annotations,
+    joined_annotations,
+    trigger_codes,
+)
+from paineeg.io.readers._triggers import biosemi_codes, biosemi_restarts, idle_high_lines
 
 
 def read(path: Path, options: Options) -> Loaded:
     is_bdf = path.suffix.lower() == ".bdf"
     notes: list[str] = []
     layout = _layout(path, is_bdf, notes)
-    if all(map(_is_annotations, layout.labels)):
+    signals = [index for index, label in enumerate(layout.labels) if not is_annotations(label)]
+    if not signals:
         raise UnreadableRecording(
             f"{path}: it holds no EEG, only annotations. Name the file with the signals."
         )
-    if layout.discontinuous:
-        _check_no_gaps(path, layout)
-    reader = mne.io.read_raw_bdf if is_bdf else mne.io.read_raw_edf
+    per_record = max(layout.signal_bytes[index] for index in signals) // layout.sample_bytes
+    check_header(path, len(signals), per_record / layout.record_seconds)
+    check_size(path, per_record * layout.n_records * len(signals))
+    reader, encoding = mne.io.read_raw_bdf if is_bdf else mne.io.read_raw_edf, "utf8"
     try:
         raw = reader(path)
     except Exception as error:  # MNE wraps the decoding error in a bare Exception
         if not isinstance(error.__cause__ or error, UnicodeDecodeError):
             raise
-        raw = reader(path, encoding="latin1")
+        raw = reader(path, encoding=(encoding := "latin1"))
         notes.append("The annotations are not UTF-8 and were read as Latin-1.")
-    check_size(path, int(raw.n_times) * len(raw.ch_names))
     raw.load_data()
-    _fix_units(raw, layout)
-    if is_bdf and "stim" in raw.get_channel_types():
-        raw.apply_function(biosemi_codes, picks="stim")
+    if layout.discontinuous and len(signals) < len(layout.labels):
+        raw.set_annotations(joined_annotations(path, layout, encoding))
+        if pauses := list(raw.annotations.description).count(BOUNDARY):
+            notes.append(
+                f"The recording was paused {pauses} time(s). Its parts are joined at {BOUNDARY} "
+                "markers, so times count recorded samples only."
+            )
+    types = types_by_name(raw.ch_names, options.channel_types)
+    _fix_units(raw, [layout.units[index] for index in signals], types, notes)
+    for channel, signal in enumerate(signals):
+        if types[channel] == "stim":
+            _read_trigger(raw, channel, path, layout, signal, notes)
     return Loaded(raw, notes)
 
 
-def _is_annotations(label: str) -> bool:
-    return label in ("EDF Annotations", "BDF Annotations")
+def _read_trigger(
+    raw: mne.io.BaseRaw, channel: int, path: Path, layout: Layout, signal: int, notes: list[str]
+) -> None:
+    is_status = layout.sample_bytes == 3 and layout.labels[signal].lower() == "status"
+    values = (digital if is_status else trigger_codes)(path, layout, signal)
+    # A slower channel holds each value until its next sample.
+    values = values[np.arange(raw.n_times) * len(values) // raw.n_times]
+    if is_status:
+        mark_breaks(raw, biosemi_restarts(values))
+        high = idle_high_lines(values & 0xFFFF)
+        if np.any(values & high != high):
+            notes.append("Status lines that idle high, as buttons do, go low at times: no events.")
+    raw[channel, :] = biosemi_codes(values) if is_status else values
 
 
-def _layout(path: Path, is_bdf: bool, notes: list[str]) -> _Layout:
+def _layout(path: Path, is_bdf: bool, notes: list[str]) -> Layout:
     head = first_bytes(path, 256)
     if not head.startswith(b"\xffBIOSEMI" if is_bdf else b"0"):
         raise mislabelled(path, "BDF" if is_bdf else "EDF")
@@ -80,9 +101,13 @@ def _layout(path: Path, is_bdf: bool, notes: list[str]) -> _Layout:
 
     def field(offset: int, width: int) -> list[str]:
         first = offset * n_signals
-        return [_text(signals[first + i * width :][:width]) for i in range(n_signals)]
+        return [
+            _text(signals[first + i * width : first + (i + 1) * width]) for i in range(n_signals)
+        ]
 
     signal_bytes = [int(count) * (3 if is_bdf else 2) for count in field(216, 8)]
+    if min(signal_bytes) < 0 or not any(signal_bytes):
+        raise truncated(path, "the header gives a signal no samples")
     held, rest = divmod(size - start, sum(signal_bytes))
     if held < claimed or held == 0:
         raise truncated(path, f"the header claims {claimed} data records, and it holds {held}")
@@ -91,44 +116,42 @@ def _layout(path: Path, is_bdf: bool, notes: list[str]) -> _Layout:
             raise truncated(path, "it ends inside a data record")
         notes.append(f"The header counts {claimed} data records; all {held} in the file were read.")
     labels = field(0, 16)
-    if seconds <= 0 and not all(map(_is_annotations, labels)):
+    if not seconds > 0 and not all(map(is_annotations, labels)):
         raise truncated(path, "the header gives no sampling rate")
-    return _Layout(start, held, seconds, labels, field(96, 8), signal_bytes, head[195:197] == b"+D")
+    ranges = list(zip(*(field(offset, 8) for offset in (104, 112, 120, 128)), strict=True))
+    form = 3 if is_bdf else 2, head[195:197] == b"+D"
+    return Layout(start, held, seconds, labels, field(96, 8), signal_bytes, ranges, *form)
 
 
 def _text(field: bytes) -> str:
     return field.split(b"\0")[0].decode("latin-1").strip()
 
 
-def _check_no_gaps(path: Path, layout: _Layout) -> None:
-    """MNE joins the records of an EDF+D file, which shifts the signal against its markers."""
-    index = next((i for i, label in enumerate(layout.labels) if _is_annotations(label)), None)
-    if index is None:
-        return
-    record_bytes = sum(layout.signal_bytes)
-    offset = layout.start + sum(layout.signal_bytes[:index])
-    first = 0.0
-    with path.open("rb") as file:
-        for record in range(layout.n_records):
-            file.seek(offset + record * record_bytes)
-            stamp = re.match(rb"[+-][0-9.]+", file.read(32))
-            if stamp is None:
-                raise truncated(path, f"data record {record + 1} has no time stamp")
-            first = first if record else float(stamp[0])
-            expected = record * layout.record_seconds
-            if abs(float(stamp[0]) - first - expected) > 1e-3:
-                raise UnreadableRecording(
-                    f"{path}: the recording was paused at {expected:g} s (EDF+D). "
-                    "Export each continuous part as its own file."
-                )
-
-
-def _fix_units(raw: mne.io.BaseRaw, layout: _Layout) -> None:
+def _fix_units(raw: mne.io.BaseRaw, units: list[str], types: list[str], notes: list[str]) -> None:
     """MNE takes any unit that it does not know for volts."""
-    units = [u for u, n in zip(layout.units, layout.labels, strict=True) if not _is_annotations(n)]
     applied = raw._raw_extras[0]["units"]
-    factors = {"uv": 1e-6, "µv": 1e-6, "âµv": 1e-6, "microv": 1e-6, "mv": 1e-3, "nv": 1e-9}
-    for index, (unit, kind) in enumerate(zip(units, raw.get_channel_types(), strict=True)):
-        factor = factors.get(unit.lower())
-        if factor and applied[index] == 1 and kind != "stim":
-            raw.apply_function(lambda values, by=factor: values * by, picks=[index])
+    stated = [1e-6 if applied[i] == 1e-6 else volts_per(unit) for i, unit in enumerate(units)]
+
+    def scale(index: int, factor: float) -> None:
+        raw.apply_function(lambda values: values * factor, picks=[index])
+
+    def spread(index: int) -> float:
+        return short_term_sd(raw.get_data(picks=[index]), raw.info["sfreq"])
+
+    for index, factor in enumerate(stated):
+        if factor and factor != applied[index] and types[index] != "stim":
+            scale(index, factor / applied[index])
+    eeg = [index for index, kind in enumerate(types) if kind == "eeg"]
+    known = [index for index in eeg if stated[index]]
+    if not known or len(known) == len(eeg):
+        return
+    typical, usual = np.median([spread(index) for index in known]), stated[known[0]] or 1.0
+    unitless = [index for index in eeg if not stated[index]]
+    # The others' unit is taken where it brings the channel nearer to their size.
+    scaled = [i for i in unitless if usual < 1 and spread(i) * np.sqrt(usual) > typical]
+    for index in scaled:
+        scale(index, usual)
+    for chosen, unit in ((scaled, units[known[0]]), (sorted({*unitless} - {*scaled}), "V")):
+        if chosen:
+            names = some([raw.ch_names[index] for index in chosen])
+            notes.append(f"No unit of voltage is given for {names}. By size, {unit} is assumed.")

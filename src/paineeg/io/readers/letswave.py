@@ -12,6 +12,7 @@ from paineeg.io.readers._common import (
     Loaded,
     Options,
     check_size,
+    epochs_of,
     mislabelled,
     missing_companion,
     truncated,
@@ -51,9 +52,7 @@ def read(path: Path, options: Options) -> Loaded:
         if abs(latency) < 1 / info["sfreq"]:
             at_zero.setdefault(int(epoch), code)
     labels = [at_zero.get(epoch, "unknown") for epoch in range(1, shape[0] + 1)]
-    event_id = {label: i for i, label in enumerate(dict.fromkeys(labels), 1)}
-    table = np.array([[i * shape[-1], 0, event_id[label]] for i, label in enumerate(labels)])
-    return Loaded(mne.EpochsArray(data, info, table, start, event_id))
+    return Loaded(epochs_of(data, info, start, labels, []))
 
 
 def _code(code: Any) -> str:

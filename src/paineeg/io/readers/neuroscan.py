@@ -7,7 +7,14 @@ import mne
 import numpy as np
 
 from paineeg.errors import UnreadableRecording
-from paineeg.io.readers._common import Loaded, Options, first_bytes, mislabelled, truncated
+from paineeg.io.readers._common import (
+    Loaded,
+    Options,
+    first_bytes,
+    mark_breaks,
+    mislabelled,
+    truncated,
+)
 
 _HEADER_BYTES, _CHANNEL_BYTES = 900, 75
 _MAX_BYTES = 2_000_000_000  # beyond this, the offset of the event table overflows
@@ -41,7 +48,25 @@ def read(path: Path, options: Options) -> Loaded:
         notes.append(f"The sample width was settled as {width} bits from the {source}.")
     if 0 < claimed < held:
         notes.append(f"The file has room for {held} samples; the header's {claimed} were read.")
-    return Loaded(mne.io.read_raw_cnt(path, data_format=f"int{width}"), notes)
+    raw = mne.io.read_raw_cnt(path, data_format=f"int{width}")
+    breaks = [s for s in _breaks(path, start, end, n_channels * width // 8) if s < raw.n_times - 2]
+    # MNE shows these entries as a stimulus with the code 0.
+    samples = np.rint(raw.annotations.onset * raw.info["sfreq"]) + 1
+    raw.annotations.delete(np.isin(samples, breaks) & (raw.annotations.description == "0"))
+    mark_breaks(raw, breaks)
+    return Loaded(raw, notes)
+
+
+def _breaks(path: Path, start: int, end: int, frame_bytes: int) -> list[int]:
+    """The samples at which the event table flags a pause (14) or a DC reset (11)."""
+    with path.open("rb") as file:
+        file.seek(end)
+        kind, length = struct.unpack("<BI4x", file.read(9))
+        table = file.read(length)
+    size = 8 if kind == 1 else 19
+    events = (struct.unpack_from("<3xBi", table, at) for at in range(0, length - size + 1, size))
+    places = [place for flags, place in events if flags >> 4 in (11, 14)]
+    return places if kind == 3 else [(place - start) // frame_bytes for place in places]
 
 
 def width_from_signal(samples: bytes, n_channels: int) -> int | None:

@@ -12,15 +12,17 @@ import numpy as np
 import pyxdf
 
 from paineeg.errors import UnreadableRecording
-from paineeg.io.readers._common import BOUNDARY, Loaded, Options, check_size, mislabelled, truncated
+from paineeg.io.readers._common import (
+    BOUNDARY,
+    Loaded,
+    Options,
+    check_size,
+    mislabelled,
+    truncated,
+    volts_per,
+)
 
 _Stream = dict[str, Any]
-_UNITS = {
-    r"(micro|u|µ|μ)v(olts?)?": 1e-6,
-    r"(milli|m)v(olts?)?": 1e-3,
-    r"(nano|n)v(olts?)?": 1e-9,
-    r"v(olts?)?": 1.0,
-}
 _TYPES = {"": "eeg", "eeg": "eeg", "eog": "eog", "ecg": "ecg", "emg": "emg", "trigger": "stim"}
 _GAP_SECONDS = 0.25
 
@@ -125,8 +127,7 @@ def _as_raw(stream: _Stream, notes: list[str]) -> mne.io.BaseRaw:
     assumed = False
     for values, channel, kind in zip(data, channels, types, strict=True):
         if kind not in ("stim", "misc"):
-            unit = _child(channel, "unit").strip().lower()
-            factor = next((f for form, f in _UNITS.items() if re.fullmatch(form, unit)), None)
+            factor = volts_per(_child(channel, "unit"))
             assumed |= factor is None
             values *= factor or 1e-6
     if assumed:
