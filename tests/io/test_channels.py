@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paineeg.errors import InputError
-from paineeg.io.channels import normalise_channels, normalise_name, type_from_name
+from paineeg.io.channels import normalise_channels, normalise_name, positions, type_from_name
 
 
 def raw_with(*names):
@@ -70,6 +70,53 @@ def test_a_numbered_cap_stays_eeg_without_positions():
     normalise_channels(raw)
     assert set(raw.get_channel_types()) == {"eeg"}
     assert placed(raw) == []
+
+
+@pytest.mark.parametrize(
+    ("montage", "names"),
+    [
+        ("biosemi128", [f"{bank}{i}" for bank in "ABCD" for i in range(1, 33)]),
+        ("GSN-HydroCel-256", [f"E{i}" for i in range(1, 257)]),
+    ],
+)
+def test_a_montage_places_a_numbered_cap(montage, names):
+    raw, expected = raw_with(*names, "EXG1", "spare"), raw_with(*names).set_montage(montage)
+    normalise_channels(raw, montage=montage.upper())
+    assert placed(raw) == names and raw.get_channel_types()[-2:] == ["misc", "misc"]
+    np.testing.assert_allclose(*(list(positions(each).values()) for each in (raw, expected)))
+    assert normalise_channels(expected) == [] and placed(expected) == names
+    with pytest.raises(InputError, match="Choose the montage of its cap"):
+        normalise_channels(raw_with("Cz", "Pz"), montage=montage)
+    with pytest.raises(InputError, match="or one of .*biosemi128"):
+        normalise_channels(raw, montage="mine")
+
+
+def test_a_montage_may_be_a_file(tmp_path):
+    rows = "name\tx\ty\tz\nE1\t0.09\t0\t0\nE2\t0\t0.09\t0\nE3\t0\t0\t0.09\n"
+    (tmp_path / "cap.tsv").write_text(rows)
+    normalise_channels(raw := raw_with("E1", "E2", "E3"), montage=str(tmp_path / "cap.tsv"))
+    assert positions(raw)["E2"] == pytest.approx([0, 0.09, 0])
+
+
+@pytest.mark.parametrize("reference", ["Pz", "CPz", "TP9", "Ear"])
+def test_a_shared_reference_is_no_part_of_a_name(reference):
+    raw = raw_with(*(f"EEG {name}-{reference}" for name in ("P3", "T3", "Cz", "CM", "X1", "EOG")))
+    normalise_channels(raw)
+    assert placed(raw) == ["P3", "T7", "Cz"]
+    assert raw.get_channel_types()[3:] == ["misc", "misc", "eog"]
+
+
+def test_a_bipolar_chain_keeps_its_names():
+    names = ["Fp1-F3", "F3-C3", "Fz-Cz", "Cz-Pz"]
+    normalise_channels(raw := raw_with(*names))
+    assert (raw.ch_names, placed(raw)) == (names, [])
+
+
+def test_a_headsets_other_channels_are_not_eeg():
+    others = "COUNTER INTERPOLATED RAW_CQ CQ_AF3 CQ.F7 EQ.F7 HSI_TP9 Alpha_AF7 MOT.AccX MarkerType"
+    raw = raw_with("EEG.AF3", "F7", *others.split(), "Right AUX", "Battery Level", "MARKER")
+    assert normalise_channels(raw) == []
+    assert placed(raw) == ["AF3", "F7"] and raw.get_channel_types().count("eeg") == 2
 
 
 def test_two_names_for_one_place_stay_apart():

@@ -21,11 +21,13 @@ def record(path, *texts):
     raw.save(path, verbose="error")
 
 
-def drafted(folder, into):
-    lines = draft_project(folder, into)
+def drafted(folder, into, **options):
+    lines = draft_project(folder, into, **options)
     config = load_config(read_config_file(into / "config.yaml"), ["config.yaml"])
     problems = []
-    entries = read_entries(Path(config.recordings), config.bids_task, problems)
+    entries = read_entries(
+        Path(config.recordings), config.bids_task, problems, settings=config.events
+    )
     assert problems == []
     return "\n".join(lines), config, entries
 
@@ -42,6 +44,16 @@ def values(entries, config):
         (["sub-A1_ses-pre_eeg.set", "p07/day 2/cold.cnt"], ["A1 pre", "07 2"]),
         (["anna/rest.edf", "anna/cold.edf", "ben/cold.edf"], ["anna", "anna", "ben"]),
         (["raw/co2a0364-epo.fif", "raw/co2c0337_raw.fif.gz"], ["co2a0364", "co2c0337"]),
+        (["controls/sub01.edf", "patients/sub01.edf"], ["controls-01", "patients-01"]),
+        (["HC_s1_rest.edf", "FM_s01_rest.edf", "FM_s2.edf"], ["hc-1", "fm-01", "fm-2"]),
+        (["s01_patient.edf", "s01_control.edf"], ["patient-01", "control-01"]),
+        (["S01.edf", "P01.edf"], ["s-01", "p-01"]),
+        (["a/sub-1/sub-1_rest.edf", "b/sub-1/sub-1_rest.edf"], ["a-1", "b-1"]),
+        (["rest/s01.edf", "cold/s01.edf", "day2/s01.edf"], ["01", "01", "01 2"]),
+        (["controls/anna.edf", "controls/ben.edf", "patients/cy.edf"], ["anna", "ben", "cy"]),
+        (["bonn/01.edf", "bonn/02.edf", "kiel/01.edf"], ["bonn-01", "bonn-02", "kiel-01"]),
+        (["anna_rest.edf", "anna_cold.edf", "ben_rest.edf"], ["anna", "anna", "ben"]),
+        (["rest/anna.edf", "cold/anna.edf", "rest/ben.edf"], ["anna", "anna", "ben"]),
     ],
 )
 def test_subjects_and_sessions_are_guessed_from_names(tmp_path, names, expected):
@@ -98,6 +110,28 @@ def test_a_bids_root_needs_no_sheet(tmp_path):
     _, config, entries = drafted(tmp_path / "bids", tmp_path / "project")
     assert (config.bids_task, len(entries)) == ("cold", 2)
     assert [path.name for path in (tmp_path / "project").iterdir()] == ["config.yaml"]
+
+
+def test_a_bids_root_without_events_is_labelled_by_task_or_group(tmp_path):
+    for subject, task in [(1, "cold"), (2, "cold"), (1, "rest")]:
+        record(tmp_path / f"bids/sub-{subject}/eeg/sub-{subject}_task-{task}_eeg.fif")
+    _, config, entries = drafted(tmp_path / "bids", tmp_path / "a")
+    assert (config.bids_task, [e.label for e in entries]) == (None, ["cold", "rest", "cold"])
+    _, config, entries = drafted(tmp_path / "bids", tmp_path / "b", with_sheet=True)
+    assert config.recordings.endswith(".tsv") and len({e.label for e in entries}) == 2
+    next(tmp_path.rglob("*rest*")).unlink()
+    (tmp_path / "bids/participants.tsv").write_text("participant_id\tgroup\nsub-1\ta\nsub-2\tb\n")
+    assert [e.label for e in drafted(tmp_path / "bids", tmp_path / "c")[2]] == ["a", "b"]
+
+
+def test_tables_and_parts_are_not_taken_for_recordings(tmp_path):
+    rows = "1,2\n" * 200
+    files = {"s1.csv": "Cz,Pz\n" + rows, "s1_events.csv": "onset,Cz\n" + rows, "a.eeg": "x"}
+    files |= {"log.csv": "trial,rt\n" + rows, "notes.txt": "text", "s1_task.mat": "", "a.dat": ""}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "s2.mff").mkdir()
+    assert [path.name for path in find_recordings(tmp_path)[0]] == ["s1.csv", "s2.mff"]
 
 
 @pytest.mark.parametrize("name", ["config.yaml", "recordings.tsv"])

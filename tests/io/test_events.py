@@ -162,6 +162,63 @@ def test_a_rating_marker_ends_the_period_that_it_rates():
     assert summary(from_markers("cold", "C/2", rating_marker="C/(.*)")) == [(0, 10, 2)]
 
 
+def test_only_the_named_column_is_read_but_bad_spans_stay_bad(from_file):
+    content = "onset,duration,level,value\n0,1,1,10\n2,1,n/a,1\n4,1,2,10\n6,1,,BAD_move\n"
+    for select in ("1|2", None):
+        found = from_file(content, text_column="level", select=select)
+        assert (summary(found), found.marked) == ([(0, 1, "1"), (4, 1, "2")], [[(6, 7)]])
+    assert "label and value" in from_file(content.replace("level", "label")).notes[0]
+
+
+def test_an_unselected_row_needs_no_time(from_file):
+    content = "onset,duration,trial_type\n0,5,pain\nn/a,n/a,missed\n9,-1,cue\n"
+    assert summary(from_file(content, select="pain")) == [(0, 5, "pain")]
+    with pytest.raises(InputError, match="row 3: `onset` is empty"):
+        from_file(content, select="pain|missed")
+
+
+def test_numbered_rating_columns_are_no_misspelling(from_file):
+    found = from_file("onset,trial_type,RatingS1,RatingS2\n0,first,2,7\n")
+    assert summary(found) == [(0, None, "first")] and "'ratings1' or" in found.notes[0]
+
+
+def test_a_repeated_onset_counts_once_or_is_refused(from_file):
+    content = "onset,trial_type,rating\n5,a,2\n9,a,8\n5.0,a,2\n9.004,b,8\n"
+    found = from_file(content)
+    assert [(onset, value) for onset, _, value in summary(found)] == [(5, 2), (9, 8)]
+    assert ["used once" in note for note in found.notes] == [True, True]
+    assert "within 0.5 s" in from_file(content + "5.2,a,2\n").notes[-1]
+    with pytest.raises(InputError, match="at 5 s is listed twice with different ratings"):
+        from_file(content + "5,a,3\n")
+
+
+def test_a_state_listed_twice_keeps_its_length(from_file):
+    content = "onset,label,value\n0,pain,a\n0,hurt,b\n60,rest,c\n"
+    assert summary(from_file(content, rename={"hurt": "pain"}))[0] == (0, 60, "pain")
+
+
+def test_labels_that_differ_in_case_are_refused_until_renamed(from_file):
+    content = "onset,label\n0,pain\n9,Pain\n"
+    with pytest.raises(InputError, match="row 3: label 'Pain' differs only in case"):
+        from_file(content)
+    assert summary(from_file(content, rename={"Pain": "pain"}))[1][2] == "pain"
+
+
+def test_stimulus_levels(from_file):
+    def levels(labelling):
+        return [event.stimulus for event in labelling.events[0]]
+
+    content = "onset,label,stimulus,heat\n0,x/Lo,3.5,Lo\n9,x/Hi,NaN,Hi\n"
+    words = {"stimulus_levels": {"Lo": 1, "Hi": 2}}
+    assert levels(from_file(content)) == [3.5, None]
+    assert levels(from_file(content, stimulus_column="Heat", **words)) == [1, 2]
+    assert levels(from_file(content, stimulus_marker="x/(.*)", **words)) == [1, 2]
+    assert levels(from_markers("S3", "L", "L", select="L", stimulus_marker="S(.)")) == [3, None]
+    with pytest.raises(InputError, match="row 2: .*'Lo' is not a number.*stimulus_levels"):
+        from_file(content, stimulus_column="heat")
+    assert levels(from_file(content.replace("3.5", "laser"))) == [None, None]
+
+
 @pytest.fixture
 def from_table(tmp_path):
     def label(rows, **settings):

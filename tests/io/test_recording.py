@@ -76,6 +76,34 @@ def test_nan_is_refused_in_eeg_only(tmp_path):
     assert reread(tmp_path, raw, channel_types={"Pz": "misc"}).notes == []
 
 
+def test_one_channel_in_another_unit_is_named(tmp_path):
+    raw = make_raw().apply_function(lambda values: values * 1000, picks=["Pz"])
+    assert "other EEG channels: Pz" in reread(tmp_path, raw).notes[0]
+
+
+def test_channels_answer_to_their_names_in_the_file(tmp_path):
+    recording = reread(tmp_path, make_raw(("EEG P3-Pz", "EEG C3-Pz", "FP1")))
+    recording.answer_to(["EEG P3-Pz", "FP1", "Oz"])
+    assert recording.data.ch_names == ["EEG P3-Pz", "C3", "Fp1"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.trc", b"x", "Micromed files are not supported. Export it as EDF"),
+        ("a.dat", b"BCI2000V= 1.1", "BCI2000 files are not supported. Convert"),
+        ("a.eeg", b"Version 3.0", "epoched Neuroscan"),
+        ("a.dap", b"x", "Name the .cdt or .dat file"),
+        ("a.xyz", b"x", "Export the recording as EDF"),
+        ("a.tsv", b"onset\tduration\n1\t2\n", "a table of events"),
+    ],
+)
+def test_other_kinds_of_file_are_named(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(UnreadableRecording, match=message):
+        read_recording(tmp_path / name)
+
+
 def test_no_eeg(tmp_path):
     with pytest.raises(UnreadableRecording, match="holds no EEG, only ECG, GSR"):
         reread(tmp_path, make_raw(("ECG", "GSR")))

@@ -5,7 +5,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from paineeg.config.data import Events
 from paineeg.errors import InputError
+from paineeg.io.events import label_subject
 from paineeg.io.sheet import read_entries
 
 ROWS = [["subject", "path", "rating"], ["01", "día 1/a b.edf", "7.5"], ["02", "b.edf", "0"]]
@@ -77,6 +79,44 @@ def test_a_bad_row_is_named(tmp_path, row, message):
     (tmp_path / "link.edf").symlink_to("b.edf")
     _, [problem] = listed(tmp_path, joined(ROWS) + row)
     assert "sheet.tsv, row 4" in problem and message in problem
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "message"),
+    [
+        ("note", ["01,", "1,"], "subject '1' differs only in case or padding from '01'"),
+        ("note", ["S 1,", "sub-s01,"], "subject 'sub-s01' differs only"),
+        ("session", ["1,Pre", "1,pre"], "session 'pre' differs only"),
+        ("session", ["1,01", "1,1"], "session '1' differs only"),
+        ("label", ["1,Pain", "2,pain"], "label 'pain' differs only"),
+        ("cohort", ["1,a", "1,b"], "is in the cohorts 'a' and 'b'"),
+        ("cohort", ["1,a", "2,"], "`cohort` is empty"),
+        ("label", ["10,0.5", "100,0.05"], None),
+        ("cohort", ["1 1,a", "11,b"], None),
+    ],
+)
+def test_identities(tmp_path, column, cells, message):
+    rows = f"subject,{column},path\n{cells[0]},b.edf\n{cells[1]},día 1/a b.edf\n"
+    _, problems = listed(tmp_path, rows)
+    assert [message in problem for problem in problems] == [True] * bool(message)
+
+
+def test_many_repeats_are_one_entry_and_a_short_list(tmp_path):
+    entries, problems = listed(tmp_path, "subject,path\n" + "1,b.edf\n" * 1000)
+    assert (len(entries), len(problems), problems[-1]) == (1, 31, "And 969 more problems.")
+    with pytest.raises(InputError, match="row 3: .*already listed.*reading stopped"):
+        listed(tmp_path, "subject,path\n" + "1,b.edf\n" * 2000)
+
+
+@pytest.mark.parametrize(
+    "rows", ["subject,events\n1,e.tsv\n2,e.tsv", "subject,events,path\n1,e.tsv,\n2,e.tsv,new.edf"]
+)
+def test_a_planned_sheet_needs_no_recordings(tmp_path, rows):
+    (tmp_path / "e.tsv").write_text("onset,label\n0,rest\n")
+    (tmp_path / "s.csv").write_text(rows)
+    entries = read_entries(tmp_path / "s.csv", None, problems := [], planned=True)
+    assert ([e.subject for e in entries], entries[0].path, problems) == (["1", "2"], "", [])
+    assert label_subject(entries[:1], [None], Events()).events[0][0].label == "rest"
 
 
 def test_every_problem_is_listed_at_once(tmp_path):

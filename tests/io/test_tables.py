@@ -67,6 +67,71 @@ def test_refusals_name_the_cause(tmp_path, content, message):
         read(tmp_path, content)
 
 
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("７．５", 7.5),
+        ("－１２", -12),
+        ("1,250.5", 1250.5),
+        ("1.250,5", 1250.5),
+        ("1 250,5", 1250.5),
+    ]
+    + [("1'250", 1250), ("1,250,000", 1250000), ("1,250", 1.25)],
+)
+def test_other_ways_to_write_a_number(text, value):
+    assert parse_number(text) == value
+
+
+def test_a_column_settles_whether_a_comma_groups_thousands(tmp_path):
+    def onsets(*cells):
+        return [
+            row.number_in("onset")
+            for row in read(tmp_path, "".join(f"{cell}\tx\n" for cell in ("onset", *cells))).rows
+        ]
+
+    assert onsets("980", "1,250", "1,300.5") == [980, 1250, 1300.5]
+    assert onsets("0,5", "1,250", "NaN", "NA") == [0.5, 1.25, None, None]
+    with pytest.raises(InputError, match="row 3: onset is '1,250'.*may separate thousands"):
+        onsets("980.5", "1,250")
+
+
+def test_nan_is_missing_but_nan_is_a_name(tmp_path):
+    assert values(read(tmp_path, "subject,rating,label\nNan,NaN,NaN\n")) == [("Nan", None, "")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label"),
+    [("gbk", "疼痛"), ("gbk", "冷"), ("gbk", "S冷"), ("big5", "疼痛"), ("shift_jis", "痛み")]
+    + [("cp949", "통증"), ("cp1251", "боль")],
+)
+def test_a_code_page_is_read_through_the_setting_that_its_refusal_names(tmp_path, encoding, label):
+    text = f"subject,label\n1,{label}\n"
+    with pytest.raises(InputError, match="`events.encoding`"):
+        read(tmp_path, text.encode(encoding))
+    for saved in (encoding, "utf-8", "utf-16"):
+        (tmp_path / "a.csv").write_bytes(text.encode(saved))
+        assert read_table(tmp_path / "a.csv", [], encoding).rows[0].text("label") == label
+
+
+@pytest.mark.parametrize("label", ["pressão", "Größe", "estimulação", "47 °C", "à"])
+def test_western_text_needs_no_setting(tmp_path, label):
+    assert values(read(tmp_path, f"subject,label\n1,{label}".encode("cp1252")))[0][2] == label
+
+
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [
+        ("onset\n" + "1\n" * 500_000, "500,000 rows"),
+        ("onset," + "," * 20_000, "20,000 columns"),
+        ("onset,a\n" + ("1" + "," * 1000 + "\n") * 10_000, "10,000,000 cells"),
+    ],
+    ids=["rows", "columns", "cells"],
+)
+def test_limits(tmp_path, content, limit):
+    with pytest.raises(InputError, match=f"limited to {limit}"):
+        read(tmp_path, content)
+
+
 def test_missing_file(tmp_path):
     with pytest.raises(InputError, match="cannot be opened"):
         read_table(tmp_path / "none.tsv")

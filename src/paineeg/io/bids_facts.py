@@ -16,7 +16,7 @@ _TYPES = {"EOG": "eog", "HEOG": "eog", "VEOG": "eog", "ECG": "ecg", "EMG": "emg"
 
 def apply_channel_table(data: Data, path: Path, notes: list[str]) -> dict[str, str]:
     """Mark the bad channels, and return the stated type of each channel that is not EEG."""
-    table = read_table(path, ["name"])
+    table = read_table(path, ["name"], "latin-1")  # only descriptions need a code page
     table.require("name")
     listed = [row.text("name") for row in table.rows]
     names = own_names(listed, data.ch_names)
@@ -28,6 +28,9 @@ def apply_channel_table(data: Data, path: Path, notes: list[str]) -> dict[str, s
         if name and row.text("status").lower() == "bad":
             bads.add(name)
     data.info["bads"] = sorted(bads)
+    if len(types) == len(data.ch_names):
+        notes.append(f"{path.name} calls no channel EEG, so its types are not used.")
+        types = {}
     if absent := [name for name in listed if name not in names]:
         notes.append(f"{path.name} lists channels that the file lacks: {some(absent)}.")
     kinds, matched = zip(data.ch_names, data.get_channel_types(), strict=True), set(names.values())

@@ -95,14 +95,17 @@ def _is_utf8_by_chance(content: bytes, code_page: str) -> bool:
 
 def _check_western(path: Path, text: str) -> None:
     """Refuse runs of non-ASCII characters, as other alphabets give, and stretches of UTF-8."""
-    for run in re.finditer(r"[^\x00-\x7f\xa0]{2,}|[ÂÃ]\xa0", text):
+    # In Big5 and Shift JIS, every second byte may be an ASCII letter.
+    for run in re.finditer(r"[^\x00-\x7f\xa0]{2,}|[ÂÃ]\xa0|([¡-¿‚ƒ][@-~]){2}", text):
         pair = run[0]
-        around = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
+        before = text[max(run.start() - 1, 0) : run.start()]
+        around = before + text[run.end() : run.end() + 1]
         is_word = (
             len(pair) == 2
             and re.search("[A-Za-z]", around)
             and all(each.isalpha() or each in "«»‘’“”„–…°" for each in pair)
             and not (pair[0].islower() and pair[1].isupper())
+            and not (pair.istitle() and pair.isalpha() and before.isalpha())
             and not (pair[0] in "ÂÃ" and pair[1] < "À")
         )
         if not is_word:

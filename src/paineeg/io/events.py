@@ -175,6 +175,8 @@ def _once_each(events: list[Event], recording: "Recording | None", notes: list[s
         gap = abs(event.onset - kept[-1].onset) if kept else _CLOSE
         if gap < INSTANT and (event.label, event.rating) == (kept[-1].label, kept[-1].rating):
             merged.append(event)
+            if (kept[-1].duration is not None) and kept[-1].duration < INSTANT:
+                kept[-1] = replace(kept[-1], duration=event.duration)  # its twin had ended it
         elif gap < INSTANT and None not in (event.rating, kept[-1].rating):
             raise InputError(
                 f"{event.place}: the event at {event.onset:g} s is listed twice with different "

@@ -3,7 +3,7 @@
 import os
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -19,6 +19,8 @@ from paineeg.io.tables import Row, read_table
 from paineeg.naming import require_plain
 
 __all__ = ["Entry", "bids_tasks", "natural_order", "read_entries"]
+
+_MOST_FAULTS = 1000
 
 
 @dataclass(frozen=True)
@@ -59,21 +61,20 @@ def read_entries(
     settings = settings or Events()
     faults: list[str] = []
     if source.is_dir():
-        entries = _read_bids(source.resolve(), bids_task, settings, faults)
+        entries = _listed_once(_read_bids(source.resolve(), bids_task, settings, faults), faults)
     else:
-        entries = _read_sheet(source, settings, planned, faults)
+        entries = _listed_once(_read_sheet(source, settings, planned, faults), faults)
     if not entries and not faults:
         raise InputError(
             f"{source}: no recordings are listed. For a plain folder of recordings, "
             "`paineeg init FOLDER` drafts a sample sheet."
         )
     faults += _identity_problems(entries, settings)
-    entries = _listed_once(entries, faults)
     problems += first_few(faults)
     return entries
 
 
-def _listed_once(entries: list[Entry], problems: list[str]) -> list[Entry]:
+def _listed_once(entries: Iterable[Entry], problems: list[str]) -> list[Entry]:
     real = cache(lambda path: os.path.realpath(path) if Path(path).is_file() else None)
     listed: dict[str | int, Entry] = {}
     for index, entry in enumerate(entries):
@@ -83,7 +84,15 @@ def _listed_once(entries: list[Entry], problems: list[str]) -> list[Entry]:
                 f"{entry.place}: {entry.path} is already listed ({first.place}), so it would be "
                 "both training and test data. List it once."
             )
+        _stop_if_hopeless(problems)
     return list(listed.values())
+
+
+def _stop_if_hopeless(problems: list[str]) -> None:
+    if len(problems) > _MOST_FAULTS:
+        raise InputError(
+            f"{problems[0]} Over {_MOST_FAULTS:,} rows have problems, so reading stopped."
+        )
 
 
 def _identity_problems(entries: list[Entry], settings: Events) -> Iterator[str]:
@@ -108,7 +117,9 @@ def _identity_problems(entries: list[Entry], settings: Events) -> Iterator[str]:
             )
 
 
-def _read_sheet(sheet: Path, settings: Events, planned: bool, problems: list[str]) -> list[Entry]:
+def _read_sheet(
+    sheet: Path, settings: Events, planned: bool, problems: list[str]
+) -> Iterator[Entry]:
     if settings.label_from:
         raise InputError(
             f"{sheet}: `events.label_from` is for a BIDS root. Use the sheet's `label` column."
@@ -117,13 +128,12 @@ def _read_sheet(sheet: Path, settings: Events, planned: bool, problems: list[str
     table.require("subject", *[] if planned and "events" in table.columns else ["path"])
     table.refuse_misspelt("path", "session", "events", "label", "rating", "cohort")
     files = _Files(sheet.parent)
-    entries = []
     for row in table.rows:
         try:
-            entries.append(_entry(row, files, planned and bool(row.text("events"))))
+            yield _entry(row, files, planned and bool(row.text("events")))
         except InputError as error:
             problems.append(row.summary_problem() or str(error))
-    return entries
+            _stop_if_hopeless(problems)
 
 
 class _Files:

@@ -63,6 +63,40 @@ def test_edf_whose_time_runs_backwards_is_refused(tmp_path):
     refused(path, "runs backwards after data record 9")
 
 
+def test_edf_pauses_are_marked_and_later_markers_keep_their_sample(tmp_path):
+    path = write_edf(tmp_path / "a.edf")
+    edit(path, b"EDF+C", b"EDF+D")
+    for second in range(9, 0, -1):
+        edit(
+            path,
+            b"+%d\x14\x14\0\0" % second if second != 2 else b"+2\x14\x14\0+2\x14s_v_re",
+            b"+%d\x14\x14\0" % (second + 50) if second != 2 else b"+52\x14\x14\0+52\x14pain",
+        )
+    recording = read_recording(path)
+    assert_signal(recording)
+    assert recording.markers == [Marker(1, 0, "BAD_boundary"), Marker(2, 0, "pain")]
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("", 1), ("", 1e-6), ("a.u.", 1)])
+def test_edf_channel_without_a_unit_is_named_and_sized_like_the_others(tmp_path, unit, factor):
+    signals = [
+        edfio.EdfSignal(values, 100, label=name, physical_dimension="uV")
+        for name, values in zip(NAMES[:3], MICROVOLTS, strict=False)
+    ]
+    signals += [edfio.EdfSignal(MICROVOLTS[3] * factor, 100, label="Oz", physical_dimension=unit)]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    recording = read_recording(tmp_path / "a.edf")
+    assert_signal(recording)
+    assert "No unit of voltage is given for Oz" in recording.notes[0]
+
+
+@pytest.mark.parametrize("seconds", [b"99999999", b"0.000001", b"nan     ", b"inf     "])
+def test_edf_with_an_impossible_rate(tmp_path, seconds):
+    content = (path := write_edf(tmp_path / "a.edf")).read_bytes()
+    path.write_bytes(content[:244] + seconds + content[252:])
+    refused(path, "damaged")
+
+
 def test_edf_named_bdf(tmp_path):
     refused(write_edf(tmp_path / "a.bdf"), "not in BDF format")
 
@@ -132,6 +166,31 @@ def test_brainvision_segments_and_bad_intervals(vhdr):
     ]
 
 
+@pytest.mark.parametrize("declared", [True, False])
+def test_a_segmented_brainvision_export_is_epochs(vhdr, declared):
+    if declared:
+        edit(
+            vhdr, b"DataFormat", b"SegmentationType=MARKERBASED\nSegmentDataPoints=200\nDataFormat"
+        )
+    lines = ["Bad Interval,,610,20,0"]
+    for n in range(5):
+        lines += [f"New Segment,,{200 * n + 1},1,0", f"Time 0,,{200 * n + 51},1,0"]
+        lines += [f"Stimulus,S  {n},{200 * n + 51},1,0"] if n else []
+    text = "".join(f"Mk{n}={line}\n" for n, line in enumerate(lines, 1))
+    head = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+    vhdr.with_suffix(".vmrk").write_text(head + text)
+    recording = read_recording(vhdr)
+    assert_signal(recording, MICROVOLTS.reshape(4, 5, 200).swapaxes(0, 1))
+    assert (recording.data.tmin, recording.bad_epochs) == (-0.5, [3])
+    assert [m.text[-3:] for m in recording.markers] == ["own", "  1", "  2", "  3", "  4"]
+
+
+@pytest.mark.parametrize("count", [b"2000000000", b"-4", b"40"])
+def test_brainvision_with_an_impossible_number_of_channels(vhdr, count):
+    edit(vhdr, b"NumberOfChannels=4", b"NumberOfChannels=" + count)
+    refused(vhdr, "damaged")
+
+
 def test_brainvision_refusals(vhdr):
     data = vhdr.with_suffix(".eeg")
     data.write_bytes(data.read_bytes()[:8000])
@@ -160,7 +219,25 @@ def test_eeglab_boundary_is_a_point(tmp_path):
     assert recording.markers == [Marker(2, 0, "BAD_boundary"), Marker(3, 0, "hot")]
 
 
-def write_cnt(path, counts, width, claimed=0):
+def test_eeglab_epochs_without_an_event_or_with_a_break(tmp_path):
+    data = MICROVOLTS.reshape(4, 5, 200).swapaxes(1, 2)
+    events = [("a", 51, 1), ("boundary", 220, 2), ("b", 251, 2), ("a", 651, 4), ("b", 851, 5)]
+    header = {"nbchan": 4, "pnts": 200, "trials": 5, "srate": 100, "xmin": -0.5, "data": data}
+    header["chanlocs"] = np.array([(name,) for name in NAMES], [("labels", "O")])
+    header["event"] = np.array(events, [("type", "O"), ("latency", "O"), ("epoch", "O")])
+    scipy.io.savemat(tmp_path / "a.set", {"EEG": header}, appendmat=False)
+    recording = read_recording(tmp_path / "a.set")
+    assert_signal(recording, data.transpose(2, 0, 1))
+    assert [m.text for m in recording.markers] == ["a", "boundary/b", "unknown", "a", "b"]
+    assert (recording.data.tmin, recording.bad_epochs) == (-0.5, [1])
+
+
+def test_neuroscan_pause(tmp_path):
+    path = write_cnt(tmp_path / "a.cnt", MICROVOLTS, 16, code=0, flags=0xE0)
+    assert read_recording(path).markers == [Marker(2.01, 0, "BAD_boundary")]
+
+
+def write_cnt(path, counts, width, claimed=0, code=7, flags=0):
     head = bytearray(b"Version 3.0".ljust(900 + 75 * len(NAMES), b"\0"))
     samples = counts.T.astype(f"<i{width // 8}").tobytes()
     struct.pack_into("<H4xH", head, 370, len(NAMES), 100)
@@ -170,7 +247,7 @@ def write_cnt(path, counts, width, claimed=0):
         angle = 1.3 * i
         fields = name.encode(), np.cos(angle), np.sin(angle), 204.8, 1
         struct.pack_into("<10s9xff32xf8xf", head, 900 + 75 * i, *fields)
-    event = struct.pack("<HBBi", 7, 0, 0, len(head) + 201 * len(NAMES) * width // 8)
+    event = struct.pack("<HBBi", code, 0, flags, len(head) + 201 * len(NAMES) * width // 8)
     path.write_bytes(head + samples + struct.pack("<Bii", 1, len(event), 0) + event)
     return path
 

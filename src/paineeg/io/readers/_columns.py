@@ -77,7 +77,8 @@ def read_columns(path: Path, notes: list[str]) -> Columns:
     first = next((i for i in rows if _starts_table(lines, i)), None)
     if first is None:
         raise mislabelled(path, "text array")
-    above = lines[first - 1].lstrip("#% ") if first else ""
+    header = max((i for i in range(first) if lines[i].strip()), default=None)
+    above = "" if header is None else lines[header].lstrip("#% ")
     separator = _separator(lines[first])
     width = len(_split(lines[first], separator))
     if width > MAX_CHANNELS:
@@ -86,12 +87,12 @@ def read_columns(path: Path, notes: list[str]) -> Columns:
             "each sample and a column for each channel."
         )
     names: list[str] | None = _split(above, separator)
-    is_comment = first > 0 and lines[first - 1].lstrip()[:1] in ("#", "%")
+    is_comment = header is not None and lines[header].lstrip()[:1] in ("#", "%")
     if not above or (is_comment and (len(names or ()) != width or re.search("[=:]", above))):
         names = None
     elif names and len(names) < width - (not _split(lines[first], separator)[-1]):
         raise InputError(
-            f"line {first} names {len(names)} columns, and line {first + 1} has {width}. "
+            f"its header names {len(names)} columns, and line {first + 1} has {width}. "
             "Name every column, and start any other line above the table with #."
         )
     decimal = "," if separator != "," and "," in "".join(lines[first : first + 20]) else "."
@@ -100,7 +101,7 @@ def read_columns(path: Path, notes: list[str]) -> Columns:
     if len(cells) > 1 and _ends_cut_short(path, cells):
         cells = cells.iloc[:-1]
         notes.append("The last line is incomplete, and is left out.")
-    preamble = "\n".join(lines[: first - (names is not None)])
+    preamble = "\n".join(lines[: first if names is None else header])
     return Columns(preamble, names and [*names, ""][:width], cells, first + 1, decimal)
 
 

@@ -28,9 +28,15 @@ def read(path: Path, options: Options) -> Loaded:
         raise truncated(path, f"the header claims {claimed} bytes, and it holds {size}")
     check_lower_case_suffix(path)
     raw = mne.io.read_raw_ant(path)
-    segments = sibling(path, ".seg")
-    mark_breaks(raw, _listed_starts(segments, raw) if segments else _impedance_checks(raw))
-    return Loaded(raw)
+    if segments := sibling(path, ".seg"):
+        mark_breaks(raw, _listed_starts(segments, raw))
+        return Loaded(raw)
+    mark_breaks(raw, checks := _impedance_checks(raw))
+    note = (
+        f"The recording was paused, and {path.stem}.seg is missing. Later breaks and markers may "
+        "be lost or misplaced. Put it in the same folder."
+    )
+    return Loaded(raw, [note] if len(checks) else [])
 
 
 def _listed_starts(file: Path, raw: mne.io.BaseRaw) -> np.ndarray:

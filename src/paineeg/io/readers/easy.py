@@ -71,7 +71,7 @@ def _field(header: str, key: str) -> str:
 
 
 def _number(header: str, key: str) -> float:
-    match = re.match(r"[0-9]+(\.[0-9]+)?", _field(header, key))
+    match = re.match(r"[0-9]{1,15}(\.[0-9]+)?", _field(header, key))
     return float(match[0]) if match else 0.0
 
 
