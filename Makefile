@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint bench install settings
+.PHONY: demo test lint bench battery install settings
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -20,6 +20,10 @@ lint: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks
+
+# How often each design earns each finding; see docs/findings.md.
+battery: $(INSTALLED)
+	$(BIN)/python -m benchmarks.battery
 
 # Rewrites docs/settings.md and the schema from the classes in src/paineeg/config.
 settings: $(INSTALLED)

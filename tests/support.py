@@ -55,7 +55,7 @@ def prepared_plan(settings):
     return plan
 
 
-def run_here(settings, with_report=False):
+def run_here(settings, with_report=False, with_quality=True):
     """The workflow's jobs in this process, which saves their start-up."""
     plan = prepared_plan(settings)
     check.run(plan)
@@ -67,7 +67,7 @@ def run_here(settings, with_report=False):
             tabulate.run(plan, name)
     score.run(plan)
     if with_report:
-        for slug in plan.subjects:
+        for slug in plan.subjects if with_quality else ():
             quality.run(plan, slug)
         provenance.run(plan)
         report.run(plan)

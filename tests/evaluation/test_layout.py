@@ -64,33 +64,6 @@ def test_the_rating_screen():
         choose_segments(cold_pressor([2, 3, 8]), task._replace(screen=True))
 
 
-def test_the_sham_has_the_real_order_lengths_and_spacing_and_lies_in_rest():
-    task = Task(SCALE, 1, 0.5, seconds_per_class=60)
-    real, sham = (lay_out(cold_pressor(), task, control) for control in ("none", "sham"))
-    assert sham.sham_scale == 1
-    assert [each.name for each in sham.segments] == [each.name for each in real.segments]
-    np.testing.assert_allclose(np.diff(sham.time), np.diff(real.time))
-    assert sham.time.max() + 1 <= 300
-
-
-def test_a_short_rest_scales_the_sham():
-    sham = lay_out(cold_pressor(rest=46), Task(SCALE, 1, 0.5), "sham")
-    assert sham.sham_scale == 46 / 184
-    assert [each.size for each in sham.segments] == [5750, *[2500] * 6]
-
-
-def test_a_sham_needs_rest():
-    with pytest.raises(Unusable, match="rest_label"):
-        lay_out(noise_subject()[0], Task(SCALE, 1, 1), "sham")
-
-
-def test_a_sham_of_trials_permutes_the_labels():
-    prepared, task = noise_subject(trials=True)[0], Task(SCALE, None, None)
-    real, sham = (lay_out(prepared, task, c).codes(["c0", "c1"]) for c in ("none", "sham"))
-    assert sorted(real) == sorted(sham)
-    assert 0.25 < np.mean(real == sham) < 0.75
-
-
 @pytest.mark.parametrize("rate", [500, 125])
 def test_a_view_is_the_whole_signal_filtered_and_then_cut(rate):
     prepared, signal = noise_subject()

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 from support import noise_subject
 
+from benchmarks.designs import timeline
 from paineeg.evaluation.layout import lay_out
-from paineeg.evaluation.nesting import Pool, inner_splits, outer_split
-from paineeg.evaluation.segments import Unusable
+from paineeg.evaluation.nesting import Pool, fold_count, inner_splits, outer_split
+from paineeg.evaluation.segments import NotInDesign, Unusable
 from paineeg.evaluation.specs import Scheme, Task, group_subjects
 from paineeg.preprocessing.prepared import Piece, Prepared, Span
 
@@ -64,6 +65,57 @@ def test_purged_keeps_every_training_sample_a_gap_from_the_test(prepared, window
     except Unusable:
         assume(False)
     assert min(closest(pool, *split) for split in splits) > window + 0.8
+
+
+def test_repeats_of_purged_are_other_splits_that_keep_the_gap():
+    pool = Pool.of([lay_out(noise_subject(rate=RATE)[0], task())], task())
+    splits = [
+        outer_split(pool, "purged", n, Scheme(4, 2, None, 0.8, 3000, 0)) for n in range(1, 13)
+    ]
+    assert len({test.tobytes() for _, test in splits}) == 12
+    assert min(closest(pool, *split) for split in splits) > 1.8
+    assert sorted(np.concatenate([test for _, test in splits[4:8]])) == list(range(len(pool.y)))
+
+
+def designed(*files):
+    prepared = timeline("a", [(s, [(name, 20) for name in order]) for s, order in files], False)
+    return Pool.of([lay_out(prepared, task(1, 0.5))], task())
+
+
+@given(st.lists(st.permutations("xxyy").map("".join), min_size=2, max_size=4), st.integers(2, 6))
+def test_block_and_session_hold_out_whole_units_inside_and_outside(orders, folds):
+    pool, scheme = designed(*enumerate(orders)), Scheme(folds, 2, None, 0.8, 3000, 0)
+    for protocol in ("block", "session"):
+        units, tested = pool.column(protocol), []
+        for number in range(1, fold_count(pool, protocol, scheme) + 1):
+            train, test = outer_split(pool, protocol, number, scheme)
+            tested += test.tolist()
+            assert set(units[train]).isdisjoint(units[test]) and set(pool.y[test]) == {0, 1}
+            assert np.abs(pool.time[train, None] - pool.time[test]).min() >= 2.8
+            if protocol == "session" and len(set(units[train])) > 1:
+                for inner, held in inner_splits(pool, train, protocol, scheme):
+                    assert set(units[train[inner]]).isdisjoint(units[train[held]])
+        assert sorted(tested) == list(range(len(pool.y)))
+
+
+def test_a_block_is_tested_with_its_neighbour_and_tuned_on_other_blocks():
+    pool, scheme = designed((1, "xyxyxy")), Scheme(10, 10, None, 0.8, 3000, 0)
+    blocks = pool.column("block")
+    train, test = outer_split(pool, "block", 2, scheme)
+    assert set(blocks[test]) == {2, 3}
+    held = [set(blocks[train[rows]]) for _, rows in inner_splits(pool, train, "block", scheme)]
+    assert held == [{0, 1}, {4, 5}]
+
+
+def test_adjacent_events_of_one_class_are_one_block():
+    with pytest.raises(NotInDesign, match="occurs only once"):
+        outer_split(designed((1, "xxxyyy")), "block", 1, Scheme(2, 2, None, 0.8, 3000, 0))
+
+
+def test_groups_of_people_each_get_every_label():
+    labels = {f"s{n}": "patient" if n < 15 else "control" for n in range(20)}
+    groups = group_subjects(list(labels), None, 0, labels)
+    assert [sorted(labels[s] for s in g) for g in groups] == 5 * [["control", *3 * ["patient"]]]
 
 
 def test_shuffled_does_not_so_the_check_can_fail():

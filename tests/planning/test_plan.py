@@ -34,7 +34,9 @@ def test_the_papers_sizes():
     assert [len(each.subjects) for each in studies.values()] == [32, 16, 44, 29, 13, 32]
     assert {len(group) for group in studies["hierarchy"].held_out} == {11}
     encoders = [
-        j.folds for j in studies["autoencoder"].jobs if j.network and j.folds[0].control == "none"
+        job.folds
+        for job in studies["autoencoder"].jobs
+        if job.network and job.folds[0][1:3] == ("subject", "none")
     ]
     assert len(encoders) == 29 * 8
     assert all(
@@ -58,7 +60,7 @@ def test_a_changed_setting_changes_only_the_jobs_that_use_it():
 
 def test_an_added_subject_changes_only_its_own_and_the_cohorts_jobs():
     changed = changed_jobs(simulation={"subjects": 5})
-    assert {name.split("/")[1] for name in changed} == {"sub-05", "cohort"}
+    assert {name.split("/")[1] for name in changed} == {"sub-05", "sub-L05", "cohort"}
 
 
 def test_batching_keeps_every_fold_once():

@@ -67,6 +67,7 @@ rule write_report:
         paths.provenance,
     output:
         report(paths.report, category="Overview"),
+        report(paths.findings, category="Overview"),
     log:
         paths.log("report"),
     localrule: True

@@ -70,7 +70,7 @@ $defs:
       protocols:
         default: [subject]
         items:
-          enum: [shuffled, purged, subject]
+          enum: [shuffled, purged, block, session, subject, cohort]
           type: string
         minItems: 1
         title: Protocols
@@ -142,7 +142,7 @@ $defs:
       protocols:
         default: [shuffled, purged, subject]
         items:
-          enum: [shuffled, purged, subject]
+          enum: [shuffled, purged, block, session, subject, cohort]
           type: string
         minItems: 1
         title: Protocols
@@ -308,7 +308,7 @@ $defs:
         default: [shuffled, purged]
         description: The study's protocols, unless the top-level `protocols` is set.
         items:
-          enum: [shuffled, purged, subject]
+          enum: [shuffled, purged, block, session, subject, cohort]
           type: string
         minItems: 1
         title: Protocols
@@ -418,7 +418,7 @@ $defs:
         default: [shuffled, purged]
         description: The study's protocols, unless the top-level `protocols` is set.
         items:
-          enum: [shuffled, purged, subject]
+          enum: [shuffled, purged, block, session, subject, cohort]
           type: string
         minItems: 1
         title: Protocols
@@ -468,10 +468,11 @@ $defs:
       max_train_windows: {default: 3000, description: 'Larger training sets are thinned
           evenly to this size, except for the `dfb` study''s crops.', minimum: 100,
         title: Max Train Windows, type: integer}
-      outer_folds: {default: 10, description: Test folds of `shuffled` and `purged`.,
-        minimum: 2, title: Outer Folds, type: integer}
+      outer_folds: {default: 10, description: 'Test folds of `shuffled` and `purged`,
+          and the most of `block` and `session`.', minimum: 2, title: Outer Folds,
+        type: integer}
       repeats: {default: 1, description: 'Times that `shuffled` and `purged` are run,
-          with new seeds.', minimum: 1, title: Repeats, type: integer}
+          each time with new splits.', minimum: 1, title: Repeats, type: integer}
       ring_time: {default: 0.8, description: Seconds that a filter rings. The gap
           of `purged` is one window plus this., minimum: 0.8, title: Ring Time, type: number}
       sham:
@@ -690,7 +691,8 @@ $defs:
         - {type: string}
         - {type: 'null'}
         default: null
-        description: Its variant, as in `scores.tsv`. By default the headline one.
+        description: Its variant, as in `scores.tsv`. By default the headline one,
+          with all classes.
         title: Variant
     required: [study, method]
     title: FinalModel
@@ -762,7 +764,7 @@ $defs:
       protocols:
         default: [shuffled, purged, subject]
         items:
-          enum: [shuffled, purged, subject]
+          enum: [shuffled, purged, block, session, subject, cohort]
           type: string
         minItems: 1
         title: Protocols
@@ -1112,7 +1114,7 @@ $defs:
         default: [shuffled, purged]
         description: The study's protocols, unless the top-level `protocols` is set.
         items:
-          enum: [shuffled, purged, subject]
+          enum: [shuffled, purged, block, session, subject, cohort]
           type: string
         minItems: 1
         title: Protocols
@@ -1199,7 +1201,8 @@ properties:
     - {type: string}
     - {type: 'null'}
     default: null
-    description: The task to take from a BIDS root that has several.
+    description: The task to take from a BIDS root that has several, or tasks separated
+      by commas.
     title: Bids Task
   channels:
     anyOf:
@@ -1373,8 +1376,9 @@ properties:
     description: The labels to classify, from least to most painful. By default all
       that occur.
     title: Labels
-  line_frequency: {default: 50, description: Mains frequency in Hz., maximum: 60,
-    minimum: 50, title: Line Frequency, type: number}
+  line_frequency: {default: 50, description: 'Mains frequency in Hz. If unset, that
+      of the BIDS sidecars where they agree.', maximum: 60, minimum: 50, title: Line
+      Frequency, type: number}
   models:
     default: []
     description: Final models to fit and save; see [Saved models](models.md).
@@ -1399,13 +1403,14 @@ properties:
   protocols:
     anyOf:
     - items:
-        enum: [shuffled, purged, subject]
+        enum: [shuffled, purged, block, session, subject, cohort]
         type: string
       minItems: 1
       type: array
     - {type: 'null'}
     default: null
-    description: Protocols for every study. By default each study has its own.
+    description: Protocols for every study. By default each has its own, and headline
+      methods get more.
     title: Protocols
   reading:
     $ref: '#/$defs/Reading'

@@ -5,10 +5,12 @@ from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 
-from paineeg.cli.common import plan_of, print_table
+from paineeg.cli.common import config_file, given_settings, plan_of, print_table
 from paineeg.errors import InputError
 from paineeg.evaluation.segments import class_names
 from paineeg.jobs.check import review_plan
+from paineeg.jobs.outlook import outlook
+from paineeg.planning.outline import as_prepared, read_outline
 from paineeg.planning.plan import Plan
 from paineeg.planning.study import StudyPlan
 from paineeg.preprocessing.prepared import Prepared
@@ -55,9 +57,58 @@ def _reading_notes(found: dict[str, Prepared]) -> list[str]:
     return lines
 
 
+def _print_outlook(plan: Plan, found: dict[str, Prepared]) -> None:
+    """Studies whose designs come to the same share one paragraph."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, study in plan.studies.items():
+        subjects = [found[study.prepared(each)] for each in study.subjects]
+        if lines := outlook(study, subjects, plan.headlines):
+            alike.setdefault(tuple(lines), []).append(name)
+    for said, names in alike.items():
+        print(
+            f"\nWhat the design can show ({', '.join(names)}):",
+            *(f"- {line}" for line in said),
+            sep="\n",
+        )
+
+
+def _planned_only(arguments: Namespace, problems: list[str]) -> Plan | None:
+    """The plan of a sheet that has events for every row, and as yet no recording."""
+    try:
+        files, faults = [config_file(path) for path in arguments.configfile], list[str]()
+        plan = Plan.of(given_settings(files, arguments.config), files, faults, planned=True)
+    except InputError:
+        return None
+    if plan.simulated or any(Path(entry.path).is_file() for entry in plan.entries):
+        return None
+    problems += faults
+    problems += [
+        f"{entry.place}: the file {entry.path} does not exist. Correct it, or leave `path` empty "
+        "to check only the design."
+        for entry in plan.entries
+        if entry.path
+    ]
+    return plan
+
+
+def _outlined(plan: Plan) -> dict[str, Prepared]:
+    found = {}
+    for study in plan.studies.values():
+        for subject, entries in study.entries.items():
+            try:
+                prepared = as_prepared(
+                    entries, read_outline(entries, plan.events), study.recipe.trials
+                )
+            except InputError as error:
+                prepared = Prepared(subject, problem=str(error))
+            found[study.prepared(subject)] = prepared
+    return found
+
+
 def check(arguments: Namespace) -> int:
     problems: list[str] = []
-    plan = plan_of(arguments, problems)
+    unrecorded = _planned_only(arguments, problems)
+    plan = unrecorded or plan_of(arguments, problems)
     try:
         _ = plan.models
     except InputError as error:
@@ -65,10 +116,20 @@ def check(arguments: Namespace) -> int:
     warnings = []
     if plan.simulated:
         print("There are no `recordings`, so cohorts will be simulated.")
+    elif unrecorded:
+        found = _outlined(plan)
+        for study in plan.studies.values():
+            _print_amounts(study, found)
+        _print_outlook(plan, found)
+        problems += dict.fromkeys(each.problem for each in found.values() if each.problem)
+        print(
+            "\nThere are no recordings yet, so only the design was checked, from the events files."
+        )
     else:
         found = survey(plan, arguments.clean)
         for study in plan.studies.values():
             _print_amounts(study, found)
+        _print_outlook(plan, found)
         review = review_plan(plan, lambda path: found[Path(path).as_posix()])
         problems += review.problems
         warnings = [*review.warnings, *_reading_notes(found)]
@@ -77,6 +138,6 @@ def check(arguments: Namespace) -> int:
     for title, lines in (("Warnings", warnings), ("Problems", problems)):
         if lines:
             print(f"\n{title}:", *(f"- {line}" for line in lines), sep="\n")
-    if not problems:
+    if not problems and not unrecorded:
         print("\nNothing stops a run.")
     return 1 if problems else 0

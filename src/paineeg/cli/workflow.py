@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from paineeg.cli.common import config_file, plan_of
 from paineeg.errors import InputError
+from paineeg.evaluation.specs import ACROSS
 from paineeg.locations import workflow_root
 from paineeg.planning.discard import discard_folds
 
@@ -56,7 +57,7 @@ def rerun(arguments: Namespace) -> None:
     variant = study.variant(arguments.method, arguments.variant)
     if arguments.subject not in study.subjects:
         raise InputError(f"--subject: choose from {', '.join(study.subjects)}.")
-    across = arguments.protocol == "subject"
+    across = arguments.protocol in ACROSS
     found = {
         fold.number: (job, fold)
         for job in study.jobs_of(None if across else arguments.subject).values()

@@ -12,7 +12,7 @@ def _as_list(value: Any) -> Any:
 
 
 StudyName = Literal["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark"]
-Protocol = Literal["shuffled", "purged", "subject"]
+Protocol = Literal["shuffled", "purged", "block", "session", "subject", "cohort"]
 PROTOCOLS: tuple[str, ...] = get_args(Protocol)
 Band = Literal["delta", "theta", "alpha", "beta", "gamma"]
 Protocols = Annotated[list[Protocol], BeforeValidator(_as_list), Field(min_length=1)]

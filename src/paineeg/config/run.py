@@ -11,13 +11,13 @@ from paineeg.config.data import Cleaning, Events, Reading, Simulation, Trials
 
 class Evaluation(Section):
     outer_folds: Folds = 10
-    """Test folds of `shuffled` and `purged`."""
+    """Test folds of `shuffled` and `purged`, and the most of `block` and `session`."""
     inner_folds: Folds = 10
     """Tuning folds within each outer training set."""
     subject_folds: Folds | None = None
     """Groups of subjects under `subject`. By default one subject is held out at a time."""
     repeats: Count = 1
-    """Times that `shuffled` and `purged` are run, with new seeds."""
+    """Times that `shuffled` and `purged` are run, each time with new splits."""
     ring_time: Annotated[float, Field(ge=0.8)] = 0.8
     """Seconds that a filter rings. The gap of `purged` is one window plus this."""
     max_train_windows: Annotated[int, Field(ge=100)] = 3000
@@ -49,7 +49,7 @@ class FinalModel(Section):
     method: str
     """The method, as in `scores.tsv`."""
     variant: str | None = None
-    """Its variant, as in `scores.tsv`. By default the headline one."""
+    """Its variant, as in `scores.tsv`. By default the headline one, with all classes."""
     subjects: Literal["each", "cohort"] | list[str] = "each"
     """A model for each subject, one for the whole cohort, or one for each listed subject."""
 
@@ -64,7 +64,7 @@ class Config(Section):
     studies: Studies | None = None
     """Studies to run. By default all that suit the `design`."""
     protocols: Protocols | None = None
-    """Protocols for every study. By default each study has its own."""
+    """Protocols for every study. By default each has its own, and headline methods get more."""
     design: Literal["continuous", "trials"] = "continuous"
     """Whether events are lasting states or brief stimuli. `autoencoder` always cuts trials."""
     labels: Texts | None = None
@@ -74,11 +74,11 @@ class Config(Section):
     data_note: str | None = None
     """A sentence about the `recordings`, shown with every table and figure."""
     bids_task: str | None = None
-    """The task to take from a BIDS root that has several."""
+    """The task to take from a BIDS root that has several, or tasks separated by commas."""
     channels: Texts | None = None
     """EEG channels to use. By default all that the recordings share."""
     line_frequency: Annotated[float, Field(ge=50, le=60)] = 50
-    """Mains frequency in Hz."""
+    """Mains frequency in Hz. If unset, that of the BIDS sidecars where they agree."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seed of the simulator, the splits and every model."""
     on_unreadable: Literal["skip", "stop"] = "skip"

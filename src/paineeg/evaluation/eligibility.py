@@ -1,9 +1,9 @@
 """Whether a subject's signal serves a variant under a protocol."""
 
 from paineeg.evaluation.layout import Layout, lay_out
-from paineeg.evaluation.nesting import Pool, inner_splits, outer_split, thinned
-from paineeg.evaluation.segments import Excluded, Unusable
-from paineeg.evaluation.specs import Scheme, Variant
+from paineeg.evaluation.nesting import Pool, fold_count, inner_splits, outer_split, thinned
+from paineeg.evaluation.segments import Excluded, NotInDesign, Unusable
+from paineeg.evaluation.specs import ACROSS, BY_DESIGN, Scheme, Variant
 from paineeg.preprocessing.prepared import Prepared
 
 
@@ -26,20 +26,25 @@ def usable_layout(
             f"has windows of {layout.seconds:g} s, and {variant.method} needs "
             f"{variant.least_seconds:g} s"
         )
-    if protocol != "subject":
+    if protocol not in ACROSS:
         pool = Pool.of([layout], variant.task)
-        for number in range(1, scheme.outer_folds + 1):
-            train, _ = outer_split(pool, protocol, number, scheme)
-            if variant.tuned:
-                inner_splits(pool, thinned(train, variant, scheme), protocol, scheme)
+        try:
+            for number in range(1, max(1, fold_count(pool, protocol, scheme)) + 1):
+                train, _ = outer_split(pool, protocol, number, scheme)
+                if variant.tuned:
+                    inner_splits(pool, thinned(train, variant, scheme), protocol, scheme)
+        except Unusable as reason:
+            # These protocols run wherever they can, so they never stop a run.
+            raise (NotInDesign(str(reason)) if protocol in BY_DESIGN else reason) from None
     return layout
 
 
 def require_poolable(pool: Pool) -> None:
     if not pool.channels:
         raise Unusable("shares no EEG channel")
-    starts = {layout.prepared.trial_start for layout in pool.layouts}
-    if len(starts) > 1 or len({layout.length for layout in pool.layouts}) > 1:
+    starts = [layout.prepared.trial_start or 0 for layout in pool.layouts]
+    # Files of different rates start their trials up to a sample apart.
+    if max(starts) - min(starts) > 0.011 or len({layout.length for layout in pool.layouts}) > 1:
         raise Unusable(
             "has trials of different extent; set `trials.start` and `trials.stop` to a part "
             "that all files hold"

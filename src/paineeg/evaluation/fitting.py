@@ -87,11 +87,11 @@ def predict_rows(
     trained.facts |= trained.fitted.illustrate(X[rows])
     files = [name_file(file) for layout in pool.layouts for file in layout.prepared.files]
     first = np.cumsum([0] + [len(layout.prepared.files) for layout in pool.layouts])
-    recording = np.concatenate([layout.recording for layout in pool.layouts])[rows]
+    recording = pool.column("recording")[rows]
     return {
         "subject": np.array(pool.subjects)[pool.member[rows]],
         "recording": np.array(files)[first[pool.member[rows]] + recording],
-        "onset": np.concatenate([layout.onset for layout in pool.layouts])[rows].round(6),
+        "onset": pool.column("onset")[rows].round(6),
         "duration": np.full(len(rows), pool.layouts[0].seconds),
         "true": np.array(pool.classes)[pool.y[rows]],
         "predicted": np.array(trained.classes)[codes],

@@ -1,13 +1,15 @@
 """Where a subject's windows lie, and the signal behind them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
-from paineeg.evaluation.segments import Segment, Unusable, choose_segments
-from paineeg.evaluation.sham import laid_over_rest, permuted
+from paineeg.evaluation.caps import Segment, session_of
+from paineeg.evaluation.segments import Unusable, blocks_of, choose_segments
+from paineeg.evaluation.sham import among_neighbours, laid_over_rest
 from paineeg.evaluation.specs import Task, View
 from paineeg.features.windows import Windows
 from paineeg.naming import derive_seed
@@ -31,10 +33,29 @@ class Layout:
     onset: np.ndarray
     time: np.ndarray
     sham_scale: float = 1.0
+    sham_mismatch: str = ""
 
     @property
     def seconds(self) -> float:
         return self.length / self.prepared.rate
+
+    @cached_property
+    def block(self) -> np.ndarray:
+        blocks = blocks_of(self.prepared, self.segments)
+        return np.repeat(np.arange(len(blocks)), [len(each) for each in blocks])[self.segment]
+
+    @cached_property
+    def session(self) -> np.ndarray:
+        """Sessions are numbered in the order in which they begin."""
+        names = [session_of(self.prepared, file) for file in range(self.recording.max() + 1)]
+        return np.array([list(dict.fromkeys(names)).index(name) for name in names])[self.recording]
+
+    @cached_property
+    def session_time(self) -> np.ndarray:
+        """Seconds since the session's first used file began."""
+        began = np.full(self.session.max() + 1, np.inf)
+        np.minimum.at(began, self.session, self.time - self.onset)
+        return self.time - began[self.session]
 
     def codes(self, classes: Sequence[str]) -> np.ndarray:
         return np.array([classes.index(each.name) for each in self.segments])[self.segment]
@@ -67,14 +88,39 @@ def lay_windows(
 
 
 def lay_out(prepared: Prepared, task: Task, control: str = "none", seed: int = 0) -> Layout:
-    segments, scale = choose_segments(prepared, task), 1.0
-    if control == "sham" and task.window is None:
-        segments = permuted(segments, derive_seed(seed, "sham", prepared.subject))
-    elif control == "sham" and segments:
-        segments, scale = laid_over_rest(prepared, task, segments)
-    layout = lay_windows(prepared, segments, task.window, task.stride)
-    layout.sham_scale = scale
-    return layout
+    segments = choose_segments(prepared, task)
+    if control != "sham" or not segments:
+        return lay_windows(prepared, segments, task.window, task.stride)
+    if task.window is None:
+        sham = among_neighbours(prepared, segments, derive_seed(seed, "sham", prepared.subject))
+    else:
+        sham = laid_over_rest(prepared, task, segments)
+    layout = lay_windows(prepared, sham.segments, task.window, task.stride)
+    return replace(layout, sham_scale=sham.scale, sham_mismatch=sham.mismatch)
+
+
+def has_one_label_each(layouts: Sequence[Layout]) -> bool:
+    """As with patients and controls."""
+    return all(len({each.name for each in layout.segments}) == 1 for layout in layouts)
+
+
+def permuted_across_people(
+    layouts: Sequence[Layout], groups: Sequence[Sequence[str]], seed: int
+) -> list[Layout]:
+    """The sham of one label per person. Labels move within `groups`, so folds keep their mix."""
+    rng = np.random.default_rng(derive_seed(seed, "sham"))
+    names = {layout.prepared.subject: layout.segments[0].name for layout in layouts}
+    for group in groups if max(map(len, groups)) > 1 else [list(names)]:
+        present = [subject for subject in group if subject in names]
+        names |= zip(
+            present, rng.permutation([names[each] for each in present]).tolist(), strict=True
+        )
+    return [
+        replace(
+            each, segments=[s._replace(name=names[each.prepared.subject]) for s in each.segments]
+        )
+        for each in layouts
+    ]
 
 
 def view_windows(

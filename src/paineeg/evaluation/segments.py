@@ -1,9 +1,11 @@
 """Choosing a subject's segments for a task."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from statistics import median
-from typing import NamedTuple
 
+from paineeg.evaluation.caps import Segment, capped, file_of
 from paineeg.evaluation.specs import Task
 from paineeg.preprocessing.prepared import Prepared, Span
 
@@ -16,17 +18,8 @@ class Excluded(Unusable):
     """A subject who is left out for a reason other than too little signal."""
 
 
-class Segment(NamedTuple):
-    """Clean samples of one piece, with one class."""
-
-    piece: int
-    start: int
-    stop: int
-    name: str
-
-    @property
-    def size(self) -> int:
-        return self.stop - self.start
+class NotInDesign(Excluded):
+    """A fold that the design does not have, such as a third block. Nobody has made a mistake."""
 
 
 def rating_class(rating: float, task: Task) -> str:
@@ -51,7 +44,7 @@ def class_names(prepared: Prepared, task: Task) -> list[str | None]:
             return rating_class(span.rating, task)
         if not ratings:
             return span.label if task.labels is None or span.label in task.labels else None
-        if span.label == task.rest_label:
+        if task.is_rest(span.label):
             return names[0]
         return span.label if span.label in names else None
 
@@ -73,19 +66,6 @@ def rating_screen(prepared: Prepared, task: Task) -> list[str]:
     return faults
 
 
-def _capped(segments: Sequence[Segment], budget: int, keep_end: bool) -> list[Segment]:
-    """Rest keeps its end, nearest the pain; a pain level keeps its middle, far from its bounds."""
-    middle = (len(segments) - 1) / 2
-    order = sorted(range(len(segments)), key=lambda i: -i if keep_end else abs(i - middle))
-    kept = []
-    for segment in (segments[index] for index in order):
-        size = min(budget, segment.size)
-        start = segment.stop - size if keep_end else segment.start
-        kept.append(segment._replace(start=start, stop=start + size))
-        budget -= size
-    return kept
-
-
 def choose_segments(prepared: Prepared, task: Task) -> list[Segment]:
     """The segments of the task's classes, in order of time."""
     if task.screen and (faults := rating_screen(prepared, task)):
@@ -96,7 +76,7 @@ def choose_segments(prepared: Prepared, task: Task) -> list[Segment]:
     for span, name in zip(prepared.spans, class_names(prepared, task), strict=True):
         name = merged.get(name or "") if task.groups else name
         if name is not None and span.stop - span.start >= least:
-            by_class.setdefault(name, []).append(Segment(span.piece, span.start, span.stop, name))
+            by_class.setdefault(name, []).append(Segment(*span[:3], name, span.event))
     names = task.ordered(by_class)
     chosen = []
     for name in names:
@@ -104,6 +84,17 @@ def choose_segments(prepared: Prepared, task: Task) -> list[Segment]:
         if task.trim_first and name == names[0] and len(names) > 1:
             others = sum(segment.size for other in names[1:] for segment in by_class[other])
             budget = min(budget, others // (len(names) - 1))
-        own = by_class[name]
-        chosen += _capped(own, budget, name == names[0]) if task.window else own
+        own, rivals = by_class[name], [s for n in names if n != name for s in by_class[n]]
+        chosen += capped(prepared, own, rivals, budget, least) if least else own
     return sorted(segment for segment in chosen if segment.size >= max(least, 1))
+
+
+def blocks_of(prepared: Prepared, segments: Sequence[Segment]) -> list[list[Segment]]:
+    """Occurrences of the classes: one lasts until another class or another file begins."""
+    return [list(own) for _, own in groupby(segments, lambda s: (file_of(prepared, s), s.name))]
+
+
+def fewest_blocks(prepared: Prepared, segments: Sequence[Segment]) -> int:
+    """How often the rarest class occurs; 0 unless there are two classes."""
+    counts = Counter(block[0].name for block in blocks_of(prepared, segments))
+    return min(counts.values()) if len(counts) > 1 else 0

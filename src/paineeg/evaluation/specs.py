@@ -1,11 +1,16 @@
 """Plain descriptions of what is evaluated. Planning imports these, so they need no NumPy."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from paineeg.naming import fingerprint
+
+# Protocols that test other people than they train on, and those that only some designs allow.
+ACROSS = "subject", "cohort"
+BY_DESIGN = "block", "session"
 
 
 class Task(NamedTuple):
@@ -25,11 +30,16 @@ class Task(NamedTuple):
     median_split: bool = False
     screen: bool = False
 
+    def is_rest(self, label: str | None) -> bool:
+        return (label or "").casefold() == self.rest_label.casefold()
+
     def ordered(self, names: Iterable[str]) -> list[str]:
         """Class names from least to most painful, as far as that is known."""
         known = [self.rest_label, *(name for name, _ in self.scale)]
         order = [*map("+".join, self.groups or ()), *(self.labels or ()), *known]
-        return sorted(set(names), key=lambda n: (order.index(n) if n in order else len(order), n))
+        place = {name: order.index(name) for name in order}
+        last = len(order)
+        return sorted(set(names), key=lambda n: (place.get(n, -1 if self.is_rest(n) else last), n))
 
 
 class View(NamedTuple):
@@ -81,7 +91,7 @@ class Variant:
 
 
 class Scheme(NamedTuple):
-    """How a study's data is split."""
+    """How a study's data is split. `cohorts` pairs subjects with their cohorts."""
 
     outer_folds: int
     inner_folds: int
@@ -89,6 +99,7 @@ class Scheme(NamedTuple):
     ring_time: float
     max_train_windows: int
     seed: int
+    cohorts: tuple[tuple[str, str], ...] = ()
 
 
 class Fold(NamedTuple):
@@ -101,9 +112,18 @@ class Fold(NamedTuple):
     number: int
 
 
-def group_subjects(subjects: Sequence[str], count: int | None, seed: int) -> list[list[str]]:
-    """Deal subjects into `count` groups, or give each its own."""
+def group_subjects(
+    subjects: Sequence[str], count: int | None, seed: int, labels: Mapping[Any, Any] | None = None
+) -> list[list[str]]:
+    """Deal subjects into `count` groups, or give each its own.
+
+    With one of `labels` for each person, every group gets its share of each label.
+    """
+    if labels:
+        count = min(count or len(subjects), max(2, min(Counter(labels.values()).values())))
     if count is None or count >= len(subjects):
         return [[subject] for subject in sorted(subjects)]
-    dealt = sorted(subjects, key=lambda subject: fingerprint(seed, subject))
+    dealt = sorted(
+        subjects, key=lambda each: (labels[each] if labels else 0, fingerprint(seed, each))
+    )
     return [sorted(dealt[start::count]) for start in range(count)]

@@ -1,4 +1,4 @@
-"""The `purged` and `subject` protocols, as scikit-learn splitters."""
+"""How the protocols split windows. `purged` and `subject` are scikit-learn splitters too."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,19 +11,47 @@ from paineeg.evaluation.specs import group_subjects
 Split = tuple[np.ndarray, np.ndarray]
 
 
+def purged(onsets: np.ndarray, test: np.ndarray, window: float, ring_time: float) -> Split:
+    """Train on the windows that `window + ring_time` seconds part from every tested sample."""
+    fences = np.concatenate([[-np.inf], np.sort(onsets[test]), [np.inf]])
+    after = np.searchsorted(fences, onsets)
+    nearest = np.minimum(fences[after] - onsets, onsets - fences[after - 1])
+    return np.flatnonzero(nearest >= 2 * window + ring_time - 1e-9), test
+
+
+def held_blocks(y: np.ndarray, blocks: np.ndarray, most: int) -> list[np.ndarray]:
+    """Test windows of up to `most` folds, each with neighbouring whole blocks of every class."""
+    own = [np.unique(blocks[y == label]) for label in np.unique(y)]
+    count = min(most, *map(len, own))
+    folds = zip(*(np.array_split(each, count) for each in own), strict=True)
+    return [np.flatnonzero(np.isin(blocks, np.concatenate(held))) for held in folds]
+
+
+def held_sessions(y: np.ndarray, sessions: np.ndarray, most: int) -> list[np.ndarray]:
+    """Test windows of up to `most` folds of whole sessions. One that lacks a class only trains."""
+    classes = len(np.unique(y))
+    whole = [each for each in np.unique(sessions) if len(np.unique(y[sessions == each])) == classes]
+    folds = np.array_split(whole, min(most, len(whole))) if whole else []
+    return [np.flatnonzero(np.isin(sessions, held)) for held in folds]
+
+
 class PurgedKFold(BaseCrossValidator):
     """Tests a contiguous block of each class, and trains on nothing near those blocks.
 
     `groups` are the windows' onsets in seconds; without them, windows are taken to lie end to
     end. At least `window + ring_time` seconds part every training sample from every test sample.
+    `shift` moves the blocks' bounds by that share of a block, which gives other splits.
     """
 
     __metadata_request__split = {"groups": True}
 
-    def __init__(self, n_splits: int = 10, window: float = 1.0, ring_time: float = 0.8) -> None:
+    def __init__(
+        self, n_splits: int = 10, window: float = 1.0, ring_time: float = 0.8, shift: float = 0.0
+    ) -> None:
         self.n_splits = n_splits
         self.window = window
         self.ring_time = ring_time
+        self.shift = shift
 
     def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
         return self.n_splits
@@ -37,13 +65,9 @@ class PurgedKFold(BaseCrossValidator):
         members = [order[y[order] == label] for label in np.unique(y)]
         if (fewest := min(map(len, members))) < self.n_splits:
             raise ValueError(f"A class has {fewest} windows, too few for {self.n_splits} folds.")
-        reach = 2 * self.window + self.ring_time - 1e-9
+        members = [np.roll(m, -int(np.ceil(self.shift * len(m) / self.n_splits))) for m in members]
         for blocks in zip(*(np.array_split(m, self.n_splits) for m in members), strict=True):
-            test = np.sort(np.concatenate(blocks))
-            fences = np.concatenate([[-np.inf], np.sort(onsets[test]), [np.inf]])
-            after = np.searchsorted(fences, onsets)
-            nearest = np.minimum(fences[after] - onsets, onsets - fences[after - 1])
-            yield np.flatnonzero(nearest >= reach), test
+            yield purged(onsets, np.sort(np.concatenate(blocks)), self.window, self.ring_time)
 
 
 class SubjectKFold(BaseCrossValidator):

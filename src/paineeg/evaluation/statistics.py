@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 _RESAMPLES = 9999
+# In points. Scores near 100% can be equal in all subjects without being certain.
+_LEAST_SPREAD = 1.0
 
 
 @dataclass
@@ -51,6 +55,38 @@ def paired_test(differences: Any, alternative: str = "two-sided") -> PairedTest:
     test.ci_low, test.ci_high = map(float, stats.ttest_1samp(values, 0).confidence_interval())
     test.cohen_dz = float(values.mean() / values.std(ddof=1))
     return test
+
+
+def margin_test(points: Any, shared_training: bool = False, df: int | None = None) -> PairedTest:
+    """Whether margins in percentage points lie above zero: one-sided, with a 95% interval.
+
+    `shared_training` says that each subject's data trained the models that tested the others.
+    Their scores then agree more than independent ones would, which doubles the mean's variance
+    (Nadeau and Bengio's correction, for leaving one out). `df` is for subjects of unequal weight.
+    """
+    values = np.asarray(points, float).round(10)
+    test = PairedTest(len(values), float(values.mean()) if len(values) else None)
+    if len(values) < 2:
+        test.note = "no test: fewer than two subjects"
+        return test
+    mean, spread = values.mean(), max(values.std(ddof=1), _LEAST_SPREAD)
+    error, test.df = spread * np.sqrt((1 + shared_training) / len(values)), df or len(values) - 1
+    test.t, test.cohen_dz = float(mean / error), float(mean / spread)
+    test.p = float(special.stdtr(test.df, -test.t))
+    reach = special.stdtrit(test.df, 0.975) * error
+    test.ci_low, test.ci_high = float(mean - reach), float(mean + reach)
+    test.p_sign_flip = float(np.mean(_signs(len(values)) @ values >= values.sum() - 1e-9))
+    test.note = "variance doubled: folds share training subjects" * shared_training
+    return test
+
+
+@cache
+def _signs(count: int) -> np.ndarray:
+    """Every choice of signs, or a sample that includes the observed one."""
+    if 2**count <= _RESAMPLES:
+        return np.array(list(product((1.0, -1.0), repeat=count)))
+    drawn = np.random.default_rng(0).choice((1.0, -1.0), (_RESAMPLES, count))
+    return np.vstack([np.ones(count), drawn])
 
 
 def adjust_holm(tests: Sequence[PairedTest]) -> None:

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from paineeg.errors import InputError
 from paineeg.evaluation.eligibility import demands
 from paineeg.evaluation.fitting import build_method
-from paineeg.evaluation.segments import Excluded, Unusable, class_names
+from paineeg.evaluation.segments import Excluded, NotInDesign, Unusable, class_names
 from paineeg.evaluation.specs import Fold
 from paineeg.io.atomic import write_text
+from paineeg.io.bids import sidecar_warnings
+from paineeg.io.identity import clashes
 from paineeg.io.sameness import repeats
 from paineeg.jobs.data import StudyData
 from paineeg.naming import import_object
@@ -17,6 +20,7 @@ from paineeg.planning.plan import Plan
 from paineeg.planning.study import StudyPlan
 from paineeg.preprocessing.prepared import Prepared
 
+_SAME_ONSET = 0.05
 _TOO_LITTLE = (
     "Use fewer folds (`evaluation.outer_folds`, `evaluation.inner_folds`), add signal, or set "
     "`on_too_little_signal: skip` to leave such subjects out."
@@ -31,13 +35,33 @@ class Review:
     warnings: list[str] = field(default_factory=list)
 
 
+def _used_twice(prepared: Prepared, study: StudyPlan) -> list[str]:
+    names = class_names(prepared, study.variants[0].task)
+    pieces = [
+        prepared.pieces[span.piece]
+        for span, name in zip(prepared.spans, names, strict=True)
+        if name
+    ]
+    return [
+        f"{prepared.files[file]}: the trial that starts at {onset:.2f} s has two classes, so its "
+        "samples would be used twice. Choose one event with `events.select`."
+        for (file, onset), (other, later) in pairwise(
+            sorted((p.recording, p.onset) for p in pieces)
+        )
+        if file == other and later - onset < _SAME_ONSET
+    ][:1]
+
+
 def _review_files(plan: Plan, data: StudyData, review: Review) -> None:
     study = data.study
     review.problems += repeats(
         {f: s for each in study.subjects for f, s in data.prepared(each).signatures.items()}
     )
+    named = [(label, "`labels`") for label in plan.config.labels or ()]
     for subject in study.subjects:
         prepared = data.prepared(subject)
+        named += [(span.label, f"Subject {subject}") for span in prepared.spans if span.label]
+        review.problems += _used_twice(prepared, study) if study.setting.trials else []
         if prepared.unreadable and plan.config.on_unreadable == "skip":
             review.warnings.append(f"Subject {subject} is left out. {prepared.problem}")
         elif prepared.problem:
@@ -49,6 +73,7 @@ def _review_files(plan: Plan, data: StudyData, review: Review) -> None:
                 f"The study {study.name} must know the order of the labels "
                 f"{', '.join(sorted(map(str, found)))}. List them in `labels`, least painful first."
             )
+    review.problems += clashes("label", named)
 
 
 def _distinct_folds(study: StudyPlan, subject: str | None) -> list[Fold]:
@@ -75,14 +100,25 @@ def _review_folds(plan: Plan, data: StudyData, review: Review) -> None:
                 if pool is not None and (subject or set(study.tested(fold)) - set(left_out)):
                     data.split(pool, fold)
                     usable = pool
+            except NotInDesign:
+                continue
             except Unusable as fault:
-                notes = review.problems if study.protocols == ["subject"] else review.warnings
-                notes.append(f"Under the subject protocol, the cohort of {study.name} {fault}.")
+                notes = review.problems if study.protocols == [fold.protocol] else review.warnings
+                notes.append(
+                    f"Under the {fold.protocol} protocol, the cohort of {study.name} {fault}."
+                )
     stops = plan.config.on_too_little_signal == "stop"
     for subject, reason in short.items():
         files = ", ".join(entry.path for entry in study.entries[subject])
         (review.problems if stops else review.warnings).append(
             f"Too little signal for {study.name}: subject {subject} ({files}) {reason}."
+        )
+    if len(short) == len(study.subjects) > 2 and all(
+        "only the class" in str(r) for r in short.values()
+    ):
+        review.problems.append(
+            "Each subject has one class. For a design with one label per person, give it in the "
+            "sheet's `label` column, or set `protocols: [subject]`."
         )
     if usable is None and not review.problems:
         review.problems += [*review.warnings, f"No subject is left for the study {study.name}."]
@@ -99,6 +135,7 @@ def _review_folds(plan: Plan, data: StudyData, review: Review) -> None:
 
 def review_plan(plan: Plan, load: Callable[[Path], Prepared] = Prepared.load) -> Review:
     review = Review()
+    review.warnings += sidecar_warnings([e.path for e in plan.entries], plan.config.line_frequency)
     for study in plan.studies.values():
         data = StudyData(study, load)
         _review_files(plan, data, review)

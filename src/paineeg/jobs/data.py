@@ -9,6 +9,7 @@ import numpy as np
 
 from paineeg.evaluation.eligibility import demands, require_poolable, usable_layout
 from paineeg.evaluation.fitting import build_method, extract
+from paineeg.evaluation.layout import has_one_label_each, permuted_across_people
 from paineeg.evaluation.nesting import Pool, inner_splits, outer_split, thinned
 from paineeg.evaluation.segments import Unusable
 from paineeg.evaluation.specs import Fold, Variant
@@ -40,13 +41,18 @@ class StudyData:
         key = demands(fold.variant), fold.protocol, fold.control, fold.subject
         if self._pool is None or self._pool[0] != key:
             layouts, left_out = [], {}
+            control = "none" if self.study.design.people else fold.control
             for subject in self.study.members(fold.subject):
                 try:
                     layouts.append(
-                        usable_layout(self.prepared(subject), *fold[:3], self.study.scheme)
+                        usable_layout(self.prepared(subject), *fold[:2], control, self.study.scheme)
                     )
                 except Unusable as reason:
                     left_out[subject] = reason
+            if fold.control == "sham" and len(layouts) > 1 and has_one_label_each(layouts):
+                layouts = permuted_across_people(
+                    layouts, self.study.held_out, self.study.scheme.seed
+                )
             self._pool = key, (Pool.of(layouts, fold.variant.task) if layouts else None, left_out)
         return self._pool[1]
 

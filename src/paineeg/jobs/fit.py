@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from paineeg import __version__
+from paineeg.evaluation.clock import clock_recalls
 from paineeg.evaluation.fitting import predict_rows, train_variant
 from paineeg.evaluation.nesting import Pool
-from paineeg.evaluation.segments import Unusable
+from paineeg.evaluation.segments import NotInDesign, Unusable
 from paineeg.evaluation.specs import Fold
 from paineeg.evaluation.splitters import Split
 from paineeg.io.atomic import write_json
@@ -47,6 +48,8 @@ class Fitter:
             if pool is not None and len(reasons) < len(tested):
                 try:
                     split = self.data.split(pool, fold)
+                except NotInDesign:
+                    pass
                 except Unusable as reason:
                     reasons = dict.fromkeys(tested, f"is in a cohort that {reason}") | reasons
                 else:
@@ -79,6 +82,8 @@ class Fitter:
             "paineeg": __version__,
             "device": self.device,
             "sham_scale": min(layout.sham_scale for layout in pool.layouts),
+            "sham_mismatch": next(filter(None, (e.sham_mismatch for e in pool.layouts)), ""),
+            "clock": clock_recalls(pool, *split),
         }
         scratch.keep_journal(study.paths.journal(study.name, name))
         write_fold(

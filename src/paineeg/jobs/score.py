@@ -7,7 +7,7 @@ from paineeg.planning.plan import Plan
 
 _COLUMNS = [
     "study", "method", "variant", "protocol", "control", "subject", "fold", "n_test", "accuracy",
-    "balanced_accuracy", "majority_accuracy", "chance", "data",
+    "balanced_accuracy", "majority_accuracy", "chance", "data", "clock",
 ]  # fmt: skip
 
 

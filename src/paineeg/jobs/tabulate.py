@@ -6,6 +6,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from paineeg.evaluation.specs import Variant
+from paineeg.evaluation.wording import counted
 from paineeg.io.atomic import write_json
 from paineeg.planning.plan import Plan
 from paineeg.reporting import summaries
@@ -15,6 +17,25 @@ from paineeg.reporting.results import Results
 from paineeg.reporting.tables import Table, write_table
 from paineeg.reporting.verdicts import assess
 
+_PEOPLE_NOTE = "share is the percentage of the person's windows or trials that got their label."
+
+
+def _people(results: Results, variants: list[Variant]) -> summaries.Rows:
+    """Where each person has one label, the class that most of their windows were given."""
+    return [
+        {"protocol": protocol, **summaries.names(each), "subject": subject}
+        | {
+            "true": classes[matrix.sum(axis=1).argmax()],
+            "predicted": classes[matrix.sum(axis=0).argmax()],
+        }
+        | {"share": 100 * matrix.trace() / matrix.sum()}
+        for protocol, each in summaries.runs(
+            results, variants if results.study.design.people else []
+        )
+        for classes in [results.classes(each)]
+        for subject, matrix in sorted(results.confusions(results.outcomes(each, protocol)).items())
+    ]
+
 
 def _common_outputs(results: Results) -> Iterator[Table | Plot]:
     variants = results.study.variants
@@ -22,12 +43,15 @@ def _common_outputs(results: Results) -> Iterator[Table | Plot]:
     rows = [
         {"protocol": protocol, **summaries.names(each), "control": control}
         | summaries.score_row(scores)
+        | {"clock": 100 * scores["clock"].mean()}
         for protocol, each in summaries.runs(results, variants)
-        if len(results.by_subject(each, protocol, "sham"))
+        if each.headline or len(results.by_subject(each, protocol, "sham"))
         for control in ("none", "sham")
-        for scores in [results.by_subject(each, protocol, control)]
+        if len(scores := results.by_subject(each, protocol, control))
     ]
-    yield Table("controls", "Real classes and the sham control", rows, summaries.SCORE_NOTE)
+    note = f"{summaries.SCORE_NOTE} {summaries.CLOCK_NOTE}"
+    yield Table("controls", "Real classes, the sham control and the clock", rows, note)
+    yield Table("people", "Each person's result", _people(results, headlines), _PEOPLE_NOTE)
     cells = [
         {"protocol": protocol, **summaries.names(each), "true": name}
         | {f"predicted_{k}": int(n) for k, n in zip(results.classes(each), counts, strict=True)}
@@ -48,15 +72,18 @@ def run(plan: Plan, study: str) -> None:
     for folder in (tables, figures):
         folder.mkdir(parents=True, exist_ok=True)
     notes, constant = caveats(results), {"data": results.data_note}
-    footer = results.data_note
+    footer = f"{results.data_note} {counted(len(results.prepared))}."
     if absent := sorted({row["subject"] for row in omissions(results) if row["control"] == "none"}):
         constant["left_out"] = f"subject {', '.join(absent)} (see left_out.tsv)"
         footer += f" Wholly or partly left out: subject {', '.join(absent)}."
-    verdicts, tests = assess(results)
+    verdicts, tests = assess(results, plan.headlines)
     summary: dict[str, Any] = {
         "data_note": results.data_note,
         "subjects": len(results.prepared),
         "notes": notes,
+        "protocols": list(
+            dict.fromkeys(p for p, _ in summaries.runs(results, results.study.variants))
+        ),
         "absent": absent,
         "harmonised": {
             subject: [note for note in prepared.notes if not note.startswith("Kept ")]

@@ -47,7 +47,7 @@ class Costs:
         used = [self.sizes.used(each, variant.task) for each in members]
         seconds, windows = (sum(values) for values in zip(*used, strict=True))
         channels = max(len(each.channels) for each in members)
-        outer = scheme.outer_folds if fold.subject else len(study.held_out)
+        outer = scheme.outer_folds if fold.subject else len(study.design.held_out[fold.protocol])
         inner = scheme.inner_folds if fold.subject else min(scheme.inner_folds, len(members))
         train = min(windows * (1 - 1 / max(outer, 2)), scheme.max_train_windows)
         cost = variant.cost
@@ -68,7 +68,7 @@ class Costs:
         members = [self.sizes.prepared(study, subject) for subject in subjects]
         identity = tuple(map(id, members))
         for batch in batches:
-            key = batch[0].variant, identity
+            key = batch[0].variant, batch[0].protocol, identity
             if key not in self._folds:
                 self._folds[key] = self._fold(study, batch[0], members)
             seconds, memory, disk = self._folds[key]

@@ -18,6 +18,7 @@ class RunPaths:
     def __init__(self, results_dir: str, name: str) -> None:
         self.root = root = (Path(results_dir).expanduser() / name).as_posix()
         self.scores = f"{root}/scores.tsv"
+        self.findings = f"{root}/findings.tsv"
         self.report = f"{root}/report.html"
         self.provenance = f"{root}/provenance.json"
         self.resolved_config = f"{root}/config.resolved.yaml"

@@ -12,9 +12,11 @@ from paineeg.config.run import Config
 from paineeg.errors import InputError
 from paineeg.evaluation.specs import Variant
 from paineeg.io.atomic import read_json, write_json
+from paineeg.io.bids import stated_mains
 from paineeg.io.events import read_events_file, select_events
 from paineeg.io.sheet import Entry, read_entries
 from paineeg.naming import subject_slug
+from paineeg.planning.outline import Outline, outline_if_known
 from paineeg.planning.paths import RunPaths
 from paineeg.planning.study import Job, StudyPlan, cuts_trials, recordings_folder
 
@@ -35,7 +37,7 @@ def _known_labels(config: Config, entries: Sequence[Entry]) -> tuple[str, ...] |
     labels: set[str] = set()
     for entry in entries:
         if entry.label:
-            labels.add(entry.label)
+            labels.add(events.rename.get(entry.label, entry.label))
             continue
         if entry.rating or not entry.events:
             return None
@@ -53,13 +55,20 @@ class Plan:
     """`entries` are the user's recordings; without any, cohorts are simulated."""
 
     def __init__(
-        self, config: Config, entries: Sequence[Entry], labels: Sequence[str] | None
+        self,
+        config: Config,
+        entries: Sequence[Entry],
+        labels: Sequence[str] | None,
+        outlines: Mapping[str, Outline | None] | None = None,
     ) -> None:
         self.config, self.entries = config, entries
+        self.outlines = self._read_outlines() if outlines is None else outlines
         self.labels = tuple(labels) if labels else None
         self.paths = RunPaths(config.results_dir, config.name)
         self.studies = {
-            name: StudyPlan(name, config, self._entries_of(name), self.labels, self.paths)
+            name: StudyPlan(
+                name, config, self._entries_of(name), self.labels, self.paths, self.outlines
+            )
             for name in config.study_names()
         }
         self.subjects = {
@@ -74,13 +83,23 @@ class Plan:
         given: Mapping[str, Any],
         files: Sequence[Path | str] = (),
         problems: list[str] | None = None,
+        planned: bool = False,
     ) -> "Plan":
-        """The sheet's faults are raised together, unless a list of `problems` takes them."""
+        """The sheet's faults are raised together, unless a list of `problems` takes them.
+
+        If `planned`, recordings that have events files need not exist yet.
+        """
         config = load_config(given, files)
         if config.recordings is None:
             return cls(config, [], None)
         faults: list[str] = [] if problems is None else problems
-        entries = read_entries(Path(config.recordings).expanduser(), config.bids_task, faults)
+        source = Path(config.recordings).expanduser()
+        entries = read_entries(
+            source, config.bids_task, faults, settings=config.events, planned=planned
+        )
+        mains = stated_mains([entry.path for entry in entries if entry.path])
+        if mains and "line_frequency" not in config.model_fields_set:
+            config = config.model_copy(update={"line_frequency": mains})
         table = cls._events_of(config).rating_table
         if table and not Path(table.path).is_file():
             faults.append(f"{table.path}: no such file. Correct `events.rating_table.path`.")
@@ -92,13 +111,14 @@ class Plan:
         """Jobs read this, so that they see the run as it was started."""
         entries = [asdict(entry) for entry in self.entries]
         content = {"config": self.config.model_dump(), "entries": entries, "labels": self.labels}
-        write_json(Path(self.paths.snapshot), content)
+        write_json(Path(self.paths.snapshot), content | {"outlines": self.outlines})
 
     @classmethod
     def load(cls, snapshot: Path) -> "Plan":
         stored = read_json(snapshot)
         entries = [Entry(**entry) for entry in stored["entries"]]
-        return cls(Config.model_validate(stored["config"]), entries, stored["labels"])
+        config = Config.model_validate(stored["config"])
+        return cls(config, entries, stored["labels"], stored["outlines"])
 
     @staticmethod
     def _events_of(config: Config) -> Events:
@@ -118,10 +138,22 @@ class Plan:
     def simulated(self) -> bool:
         return self.config.recordings is None
 
-    def _entries_of(self, study: str) -> dict[str, list[Entry]]:
+    def _by_subject(self) -> dict[str, list[Entry]]:
         grouped: dict[str, list[Entry]] = {}
         for entry in self.entries:
             grouped.setdefault(entry.subject, []).append(entry)
+        return grouped
+
+    def _read_outlines(self) -> dict[str, Outline | None]:
+        return {s: outline_if_known(own, self.events) for s, own in self._by_subject().items()}
+
+    @cached_property
+    def headlines(self) -> int:
+        """The methods that get a finding, and so share its error rate."""
+        return sum(each.headline for study in self.studies.values() for each in study.variants)
+
+    def _entries_of(self, study: str) -> dict[str, list[Entry]]:
+        grouped = self._by_subject()
         if self.simulated:
             sizes, prefix = self.config.simulation.subjects, ""
             if isinstance(sizes, dict):
@@ -160,7 +192,7 @@ class Plan:
             if model.study not in self.studies:
                 raise InputError(f"`models` names the study {model.study}. Add it to `studies`.")
             study = self.studies[model.study]
-            variant = study.variant(model.method, model.variant)
+            variant = study.model_variant(model)
             named: Any = {"each": study.subjects, "cohort": [None]}.get(str(model.subjects))
             for subject in named or model.subjects:
                 if subject is not None and subject not in study.subjects:

@@ -8,18 +8,19 @@ from itertools import groupby
 from pathlib import Path
 
 from paineeg.config.recipe import Recipe
-from paineeg.config.run import Config
+from paineeg.config.run import Config, FinalModel
 from paineeg.errors import InputError
-from paineeg.evaluation.specs import Fold, Scheme, Variant, group_subjects
+from paineeg.evaluation.specs import BY_DESIGN, Fold, Scheme, Variant
 from paineeg.io.sheet import Entry
 from paineeg.naming import fingerprint, subject_slug
+from paineeg.planning.outline import Outline
 from paineeg.planning.paths import RunPaths
+from paineeg.planning.protocols import Protocols
 from paineeg.studies import study_module
 from paineeg.studies.base import Setting
 
 # Raise this when a correction changes results, so that stored folds are recomputed.
-RESULTS_VERSION = 1
-_LEAST_FOR_SUBJECT_PROTOCOL = 3
+RESULTS_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,7 @@ class StudyPlan:
         entries: Mapping[str, Sequence[Entry]],
         labels: tuple[str, ...] | None,
         paths: RunPaths,
+        outlines: Mapping[str, Outline | None],
     ) -> None:
         self.name, self.config, self.entries, self.paths = name, config, entries, paths
         self.subjects = list(entries)
@@ -67,6 +69,7 @@ class StudyPlan:
             shared.ring_time,
             shared.max_train_windows,
             config.seed,
+            tuple((subject, rows[0].cohort) for subject, rows in entries.items() if rows[0].cohort),
         )
         self.recipe = Recipe(
             cleaning=own.cleaning,
@@ -74,16 +77,9 @@ class StudyPlan:
             **config.model_dump(include={"reading", "channels", "line_frequency", "seed"}),
         )
         self.recipe_key = self.recipe.key()
-        self.protocols: list[str] = list(dict.fromkeys(config.protocols or own.protocols))
-        self.notes = []
-        is_one_of_several = "subject" in self.protocols and len(self.protocols) > 1
-        if is_one_of_several and len(entries) < _LEAST_FOR_SUBJECT_PROTOCOL:
-            self.protocols.remove("subject")
-            self.notes.append("The subject protocol needs three subjects, and was not run.")
-        self.held_out = group_subjects(self.subjects, self.scheme.subject_folds, config.seed)
-        # Tuning needs two training subjects.
-        if len(self.subjects) - len(self.held_out[0]) < 2:
-            self.held_out = group_subjects(self.subjects, None, config.seed)
+        self.design = Protocols(self.setting, self.scheme, entries, outlines)
+        self.protocols, self.notes = self.design.listed, self.design.notes
+        self.held_out = self.design.held_out["subject"]
         self._jobs: dict[str | None, dict[str, Job]] = {}
 
     @cached_property
@@ -102,6 +98,15 @@ class StudyPlan:
         known = dict.fromkeys(v.name for v in own) or dict.fromkeys(v.method for v in self.variants)
         asked = f"variant {name!r} of {method}" if own else f"method {method!r}"
         raise InputError(f"The study {self.name} has no {asked}. Choose from {', '.join(known)}.")
+
+    def model_variant(self, model: FinalModel) -> Variant:
+        """Unless a variant is named, a model knows all classes."""
+        whole = (
+            v for v in self.variants if v.method == model.method and v.tags.get("default_model")
+        )
+        return (None if model.variant else next(whole, None)) or self.variant(
+            model.method, model.variant
+        )
 
     def prepared(self, subject: str) -> str:
         return self.paths.prepared(self.recipe_key, subject_slug(subject))
@@ -124,11 +129,14 @@ class StudyPlan:
         sham = self.config.evaluation.sham
         controlled = sham == "all" or (sham == "headline" and variant.headline)
         runs = [(p, c) for p in self.protocols for c in ("none", "sham")[: 1 + controlled]]
-        for model in self.config.models:
-            if model.study == self.name and self.variant(model.method, model.variant) is variant:
-                runs += [
-                    (self.model_protocol(model.subjects == "cohort"), c) for c in ("none", "sham")
-                ]
+        saved = [
+            self.model_protocol(model.subjects == "cohort")
+            for model in self.config.models
+            if model.study == self.name and self.model_variant(model) is variant
+        ]
+        if variant.headline or saved:
+            runs += [(protocol, "none") for protocol in self.design.added(variant.task)]
+        runs += [(protocol, control) for protocol in saved for control in ("none", "sham")]
         return list(dict.fromkeys(runs))
 
     @cached_property
@@ -144,12 +152,10 @@ class StudyPlan:
         return families
 
     def _batches(self, subject: str | None) -> Iterator[tuple[Fold, ...]]:
-        within = self.scheme.outer_folds * self.config.evaluation.repeats
         for family in self._siblings:
             for (protocol, control), variants in family:
-                if (protocol == "subject") == (subject is None):
-                    for number in range(1, 1 + (within if subject else len(self.held_out))):
-                        yield tuple(Fold(v, protocol, control, subject, number) for v in variants)
+                for number in range(1, 1 + self.design.count(protocol, variants[0].task, subject)):
+                    yield tuple(Fold(v, protocol, control, subject, number) for v in variants)
 
     def jobs_of(self, subject: str | None) -> dict[str, Job]:
         """A subject's jobs, or the cohort's, by name."""
@@ -179,7 +185,9 @@ class StudyPlan:
         return [job for each in [*self.subjects, None] for job in self.jobs_of(each).values()]
 
     def tested(self, fold: Fold) -> list[str]:
-        return [fold.subject] if fold.subject else self.held_out[fold.number - 1]
+        if fold.subject:
+            return [fold.subject]
+        return self.design.held_out[fold.protocol][fold.number - 1]
 
     def fold_key(self, fold: Fold) -> str:
         """Stands for every setting that the fold's result depends on, and for no other."""
@@ -189,7 +197,12 @@ class StudyPlan:
             scheme.seed,
             self.tested(fold) if fold.subject is None else scheme.outer_folds,
             variant.tuned and scheme.inner_folds,
-            fold.protocol == "purged" and scheme.ring_time,
+            fold.protocol in ("purged", *BY_DESIGN) and scheme.ring_time,
+            fold.protocol == "cohort" and scheme.cohorts,
+            fold.subject is None
+            and fold.control == "sham"
+            and self.design.people
+            and self.held_out,
             variant.all_windows or scheme.max_train_windows,
             variant.network and self.config.compute.mixed_precision,
         )

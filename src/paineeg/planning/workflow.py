@@ -71,7 +71,7 @@ class Rules:
     def targets(self) -> list[str]:
         paths = self.plan.paths
         scores = [paths.study_scores(name) for name in self.plan.studies]
-        return [paths.checked, paths.report, paths.scores, *scores, *self.models()]
+        return [paths.checked, paths.report, paths.findings, paths.scores, *scores, *self.models()]
 
     def models(self) -> list[str]:
         return [self.plan.paths.model(name) for name in self.plan.models]
@@ -105,10 +105,12 @@ class Rules:
     def study_key(self, wildcards: Any) -> str:
         study = self.plan.studies[wildcards.study]
         settings = study.setting.study.model_dump()
-        return self._summary_key(self.receipts(wildcards), settings, study.notes)
+        return self._summary_key(
+            self.receipts(wildcards), settings, study.notes, self.plan.headlines
+        )
 
     def model_key(self, wildcards: Any) -> str:
-        return self._summary_key(self.model_inputs(wildcards))
+        return self._summary_key(self.model_inputs(wildcards), self.plan.headlines)
 
     def _job(self, wildcards: Any) -> tuple[StudyPlan, Job]:
         job = self.plan.job(wildcards.job)

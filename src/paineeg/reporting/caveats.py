@@ -3,14 +3,18 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from paineeg.evaluation.specs import BY_DESIGN
 from paineeg.reporting.results import Results
 
 
 def omissions(results: Results) -> list[dict[str, Any]]:
     """A row for each subject and reason, and for each method whose folds could not be fitted."""
     runs: dict[tuple[str, str, str], set[str]] = defaultdict(set)
+    scored = {outcome.fold.protocol for outcome in results.all_outcomes()}
     for _, _, protocol, control, subject, reason in results.left_out:
-        runs[subject, reason, control].add(protocol)
+        # Nobody is left out of a protocol that the design allows for nobody.
+        if protocol in scored or protocol not in BY_DESIGN:
+            runs[subject, reason, control].add(protocol)
     rows = [
         {
             "subject": subject,
@@ -39,6 +43,30 @@ def _listed(names: Any) -> str:
     return ", ".join(sorted(names))
 
 
+def _without_folds(results: Results) -> list[str]:
+    study = results.study
+    return [
+        f"The {protocol} protocol was not run: no subject has two {protocol}s of every class."
+        for protocol in BY_DESIGN
+        if protocol in study.protocols
+        and not any(results.outcomes(v, protocol) for v in study.variants)
+    ]
+
+
+def _incomplete_people(results: Results) -> list[str]:
+    incomplete = any(
+        len({true for who, true, _ in outcome.counts if who == subject})
+        < len(outcome.facts["classes"])
+        for outcome in results.all_outcomes()
+        if outcome.fold.subject is None
+        for subject in {who for who, _, _ in outcome.counts}
+    )
+    return incomplete * [
+        "On new people, a class that a subject lacks takes the other subjects' recall, so that "
+        "each class weighs the same in balanced accuracy."
+    ]
+
+
 def caveats(results: Results) -> list[str]:
     notes = list(results.study.notes)
     absent: dict[tuple[str, str, str], list[str]] = defaultdict(list)
@@ -47,19 +75,23 @@ def caveats(results: Results) -> list[str]:
     for (control, protocols, reason), subjects in absent.items():
         where = f"the sham control ({protocols})" if control == "sham" else protocols
         notes.append(f"Left out of {where}: subject {_listed(subjects)}, who {reason}.")
-    lacking, scale, across = set(), 1.0, False
+    lacking, across = set(), False
+    unmatched: dict[str, set[str]] = defaultdict(set)
     for outcome in results.all_outcomes():
         variant, _, control, subject, _ = outcome.fold
-        scale, across = min(scale, outcome.facts["sham_scale"]), across or subject is None
+        across = across or subject is None
+        if subject and outcome.facts["sham_mismatch"]:
+            unmatched[outcome.facts["sham_mismatch"]].add(subject)
         if subject and control == "none" and outcome.facts["classes"] != results.classes(variant):
             lacking.add(subject)
     if lacking:
         notes.append(f"Subject {_listed(lacking)}: a class is missing, so chance is higher.")
-    if scale < 0.995:
-        notes.append(
-            f"Rest is shorter than the real design, so the sham was scaled down (to {scale:.0%} at "
-            "the least), and may show less drift than the real classes do."
-        )
+    notes += [
+        f"Subject {_listed(names)}: {reason}, so the sham does not match the design, may drift "
+        "less than the real classes, and counts for no finding."
+        for reason, names in unmatched.items()
+    ]
+    notes += _without_folds(results) + _incomplete_people(results)
     held = [set(prepared.channels) for prepared in results.prepared.values()] if across else []
     if held and (dropped := set.union(*held) - set.intersection(*held)):
         notes.append(f"Cross-subject folds drop {_listed(dropped)}, which some subjects lack.")

@@ -9,13 +9,17 @@ import numpy as np
 
 from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import subject_interval
+from paineeg.evaluation.wording import counted
 from paineeg.io.atomic import write_bytes
 from paineeg.reporting.results import Results
 from paineeg.reporting.style import COLOURS, add_footer, add_legend, new_figure, render
-from paineeg.reporting.summaries import label
+from paineeg.reporting.summaries import label, spread_of
 
 _MARKERS = "osD^vP"
-POINTS = "Dots are subjects; large marks are means, with 95% intervals from resampling subjects."
+POINTS = (
+    "Dots are subjects, counted at the foot; large marks are means, with 95% intervals from "
+    "resampling subjects."
+)
 
 
 @dataclass
@@ -35,8 +39,13 @@ def write_plot(plot: Plot, folder: Path, footer: str) -> None:
     write_bytes(folder / f"{plot.name}.pdf", render(plot.figure, "pdf"))
 
 
-def draw_points(axes: Any, ticks: Sequence[str], series: Mapping[str, Sequence[Any]]) -> None:
-    """Each series has, for each tick, one value for each subject."""
+def draw_points(
+    axes: Any,
+    ticks: Sequence[str],
+    series: Mapping[str, Sequence[Any]],
+    spreads: Mapping[str, Sequence[Any]] | None = None,
+) -> None:
+    """Each series has, for each tick, one value for each subject. Intervals rest on `spreads`."""
     width = 0.7 / len(series)
     for number, (name, groups) in enumerate(series.items()):
         colour, marker = COLOURS[number % len(COLOURS)], _MARKERS[number % len(_MARKERS)]
@@ -50,8 +59,20 @@ def draw_points(axes: Any, ticks: Sequence[str], series: Mapping[str, Sequence[A
         values = [v for _, v in filled]
         axes.scatter(np.hstack(spread), np.hstack(values), 6, colour, alpha=0.5, linewidths=0)
         means = np.array([v.mean() for v in values])
-        bounds = np.array([subject_interval(v) or (v.mean(),) * 2 for v in values]).T
+        weighed = (np.asarray(v, float) for v in (spreads or series)[name] if len(v))
+        bounds = np.array([subject_interval(v) or (v.mean(),) * 2 for v in weighed]).T
         centres = [x + 0.1 * width for x, _ in filled]
+        for x, v in filled:
+            axes.annotate(
+                len(v),
+                (x, 0),
+                (0, 2),
+                ("data", "axes fraction"),
+                "offset points",
+                ha="center",
+                fontsize=5.5,
+                color=colour,
+            )
         axes.errorbar(
             centres, means, np.abs(bounds - means), fmt=marker, color=colour, ms=4, label=name
         )
@@ -66,13 +87,19 @@ def grouped_scores(
     series: Mapping[str, Sequence[tuple[Variant, str, str] | None]],
     axes: Any,
     metric: str = "balanced_accuracy",
+    clocked: str | None = None,
 ) -> None:
-    """Each series names a (variant, protocol, control) for each tick."""
+    """Each series names a (variant, protocol, control) for each tick.
+
+    The series named by `clocked` gets its clock beside it.
+    """
     frames = {n: [run and results.by_subject(*run) for run in runs] for n, runs in series.items()}
-    values: dict = {
-        n: [[] if f is None else 100 * f[metric] for f in each] for n, each in frames.items()
-    }
-    draw_points(axes, ticks, values)
+
+    def percent(column: str) -> dict:
+        return {n: [[] if f is None else 100 * f[column] for f in own] for n, own in frames.items()}
+
+    clock = {"clock (no EEG)": percent("clock")[clocked]} if clocked else {}
+    draw_points(axes, ticks, percent(metric) | clock, percent(spread_of(metric)) | clock)
     baseline = "chance" if metric == "balanced_accuracy" else "majority_accuracy"
     levels = [
         next((100 * f[baseline].mean() for f in column if f is not None and len(f)), np.nan)
@@ -104,20 +131,22 @@ def score_plot(
 
 def control_plot(results: Results, variants: Sequence[Variant]) -> Plot:
     protocols = list(dict.fromkeys(p for each in variants for p in results.protocols(each)))
-    title = f"Real classes beside the sham control. {POINTS}"
+    title = f"Real classes beside the sham control and the clock. {POINTS}"
     if not protocols:
         return Plot("controls", title, None)
     controls = {"real classes": "none", "sham": "sham"}
     if len(variants) == 1:
         figure, axes = new_figure(size=(7, 2.6))
         series: dict = {n: [(variants[0], p, c) for p in protocols] for n, c in controls.items()}
-        grouped_scores(results, protocols, series, axes[0, 0])
+        grouped_scores(results, protocols, series, axes[0, 0], clocked="real classes")
         axes[0, 0].set_title(label(variants[0]))
     else:
         figure, axes = new_figure(len(protocols), size=(7, 1.2 + 1.8 * len(protocols)), sharex=True)
         for protocol, panel in zip(protocols, axes[:, 0], strict=True):
             series = {n: [(each, protocol, c) for each in variants] for n, c in controls.items()}
-            grouped_scores(results, [each.method for each in variants], series, panel)
+            grouped_scores(
+                results, [each.method for each in variants], series, panel, clocked="real classes"
+            )
             panel.set_title(protocol)
     add_legend(figure, axes[0, 0])
     return Plot("controls", title, figure)
@@ -140,6 +169,7 @@ def confusion_plot(results: Results, variant: Variant) -> Plot:
             panel.text(column, row, f"{share:.0f}", ha="center", va="center", color=colour)
         panel.set_xticks(range(len(classes)), classes, rotation=30, ha="right")
         panel.set_yticks(range(len(classes)), classes)
-        panel.set(title=protocol, xlabel="Predicted")
+        subjects = counted(len(results.by_subject(variant, protocol)))
+        panel.set(title=f"{protocol} ({subjects})", xlabel="Predicted")
     axes[0, 0].set_ylabel("True")
     return Plot("confusion", title, figure)

@@ -1,5 +1,7 @@
 """A methods section, written from a run's settings."""
 
+from collections.abc import Mapping, Sequence
+
 from paineeg import __version__
 from paineeg.config.recipe import Recipe
 from paineeg.planning.plan import Plan
@@ -32,37 +34,48 @@ def _cleaning(recipe: Recipe) -> str:
     )
 
 
-def _protocols(study: StudyPlan) -> str:
+def _protocols(study: StudyPlan, scored: Sequence[str]) -> str:
     scheme = study.scheme
     texts = {
         "shuffled": f"{scheme.outer_folds} stratified folds within each subject (shuffled)",
         "purged": f"{scheme.outer_folds} contiguous blocks of each class within each subject, "
         f"with a gap of one window plus {scheme.ring_time:g} s around the test blocks (purged)",
+        "block": f"up to {scheme.outer_folds} folds of whole blocks of each class within each "
+        f"subject, with a gap of one window plus {scheme.ring_time:g} s (block)",
+        "session": "held-out sessions of each subject (session)",
         "subject": f"{len(study.held_out)} groups of held-out subjects (subject)",
+        "cohort": "each cohort held out in turn (cohort)",
     }
-    text = f"Testing used {'; '.join(texts[protocol] for protocol in study.protocols)}."
+    text = f"Testing used {'; '.join(texts[protocol] for protocol in scored)}."
     if any(variant.tuned for variant in study.variants):
-        text += f" Settings were chosen on up to {scheme.inner_folds} inner folds of the same kind."
+        text += f" Settings were chosen on up to {scheme.inner_folds} inner folds of the same kind"
+        smaller = {"block", "session", "cohort"} & set(scored)
+        text += ", or of smaller units where training held only one." if smaller else "."
     return text
 
 
-def methods_paragraphs(plan: Plan) -> list[str]:
+def methods_paragraphs(plan: Plan, scored: Mapping[str, Sequence[str]]) -> list[str]:
+    """`scored` has the protocols under which each study has scores."""
     config = plan.config
     sham = (
-        " As a sham control, rest was cut into false classes with the real design's order, lengths "
-        "and spacing, or the labels of trials were permuted within each subject."
+        " As a sham control, rest was cut into false classes with the real design's order; it "
+        "counted only where it also had the design's lengths, lags, and file and session "
+        "boundaries. Labels of trials were permuted among neighbours, and labels of people across "
+        "people."
     )
     paragraphs = [
         f"The analysis used paineeg {__version__} with seed {config.seed}. Cleaning used no labels "
         "and was fitted to each session; all else was fitted to training data only. Scores were "
         "averaged over folds within each subject, and compared by paired t-tests with Holm's "
-        "correction and by sign-flip tests. Intervals come from resampling subjects."
-        + sham
-        * (config.evaluation.sham != "none")
+        "correction and by sign-flip tests. Intervals come from resampling subjects. A finding of "
+        "an effect required balanced accuracy above both chance and a classifier that saw only the "
+        "time, file and session of recording, by one-sided tests across subjects at 0.05, with "
+        f"Bonferroni's correction over {plan.headlines} method(s) and the protocols that could "
+        "show one." + sham * (config.evaluation.sham != "none")
     ]
     for name, study in plan.studies.items():
         module = study_module(name)
         source = f" (after {module.SOURCE.short})" if module.SOURCE else ""
-        parts = _cleaning(study.recipe), module.describe(config), _protocols(study)
+        parts = _cleaning(study.recipe), module.describe(config), _protocols(study, scored[name])
         paragraphs.append(f"{module.TITLE}{source}. {' '.join(parts)}")
     return paragraphs

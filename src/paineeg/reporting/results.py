@@ -13,7 +13,8 @@ import pandas as pd
 from paineeg.config.base import PROTOCOLS
 from paineeg.errors import InputError
 from paineeg.evaluation.metrics import overall
-from paineeg.evaluation.specs import Fold, Task, Variant
+from paineeg.evaluation.scoring import Scores, Tested, clock_array, score_tests
+from paineeg.evaluation.specs import ACROSS, Fold, Task, Variant
 from paineeg.io.atomic import read_json
 from paineeg.planning.paths import fold_name
 from paineeg.planning.study import Job, StudyPlan
@@ -24,8 +25,9 @@ from paineeg.storage.predictions import read_fold
 RUN = ["method", "variant", "protocol", "control"]
 METRICS = [
     "accuracy", "balanced_accuracy", "one_vs_rest_accuracy", "ordinal_error", "majority_accuracy",
-    "chance",
+    "chance", "clock",
 ]  # fmt: skip
+_SPREADS = ["for_interval", "for_test"]
 
 
 @dataclass
@@ -107,36 +109,56 @@ class Results:
     def total_confusion(self, variant: Variant, protocol: str) -> np.ndarray:
         return np.sum(list(self.confusions(self.outcomes(variant, protocol)).values()), axis=0)
 
-    def _rows(self, outcome: Outcome) -> Iterator[dict[str, Any]]:
-        (variant, protocol, control, _, number), facts = outcome.fold, outcome.facts
-        classes = self.classes(variant)
-        for subject, confusion in sorted(self.confusions([outcome]).items()):
-            true = confusion.sum(axis=1)
-            own = np.isin(classes, facts["classes"]) | (true > 0)
+    def _tests(self, outcomes: list[Outcome]) -> Iterator[tuple[Tested, dict[str, Any]]]:
+        for outcome in outcomes:
+            classes, facts = self.classes(outcome.fold.variant), outcome.facts
+            for subject, confusion in sorted(self.confusions([outcome]).items()):
+                trained = np.isin(classes, facts["classes"])
+                clock = clock_array(facts["clock"][subject], classes)
+                yield Tested(subject, outcome.fold.number, confusion, trained, clock), facts
+
+    def run_scores(
+        self, variant: Variant, protocol: str, control: str = "none", matching: bool = False
+    ) -> Scores | None:
+        """With `matching`, only of the subjects whose sham has the real design's shape."""
+        outcomes = self.outcomes(variant, protocol, control)
+        kept = [each for each in outcomes if not (matching and each.facts["sham_mismatch"])]
+        tests = [test for test, _ in self._tests(kept)]
+        return score_tests(tests, protocol in ACROSS) if tests else None
+
+    def _rows(self, variant: Variant, protocol: str, control: str) -> Iterator[dict[str, Any]]:
+        if not (tests := list(self._tests(self.outcomes(variant, protocol, control)))):
+            return
+        scores = score_tests([test for test, _ in tests], protocol in ACROSS)
+        for row, (test, facts) in enumerate(tests):
+            true, person = test.confusion.sum(axis=1), scores.subjects.index(test.subject)
+            own = test.trained | (true > 0)
             yield {
                 **dict(zip(RUN, (variant.method, variant.name, protocol, control), strict=True)),
-                "subject": subject,
-                "fold": number,
+                "subject": test.subject,
+                "fold": test.fold,
                 "n_test": int(true.sum()),
-                **overall(confusion[np.ix_(own, own)]),
-                "ordinal_error": overall(confusion)["ordinal_error"],
-                "majority_accuracy": true[classes.index(facts["majority"])] / true.sum(),
-                "chance": 1 / len(facts["classes"]),
+                **overall(test.confusion[np.ix_(own, own)]),
+                "ordinal_error": overall(test.confusion)["ordinal_error"],
+                "majority_accuracy": true[self.classes(variant).index(facts["majority"])]
+                / true.sum(),
+                **{name: values[row] for name, values in scores.rows.items()},
+                **{name: getattr(scores, name)[person] for name in _SPREADS},
             }
 
     @cached_property
     def scores(self) -> pd.DataFrame:
         """A row for each fold and subject."""
-        rows = [row for outcome in self.all_outcomes() for row in self._rows(outcome)]
-        frame = pd.DataFrame(rows, columns=[*RUN, "subject", "fold", "n_test", *METRICS])
-        return frame.astype(dict.fromkeys(METRICS, float))
+        rows = [row for run in self._outcomes for row in self._rows(*run)]
+        frame = pd.DataFrame(rows, columns=[*RUN, "subject", "fold", "n_test", *METRICS, *_SPREADS])
+        return frame.astype(dict.fromkeys([*METRICS, *_SPREADS], float))
 
     @cached_property
     def _by_subject(self) -> dict[tuple, pd.DataFrame]:
-        means = self.scores.groupby([*RUN, "subject"])[METRICS].mean().reset_index(RUN)
-        return {run: frame[METRICS] for run, frame in means.groupby(RUN)}
+        means = self.scores.groupby([*RUN, "subject"])[[*METRICS, *_SPREADS]].mean()
+        return {run: frame.drop(columns=RUN) for run, frame in means.reset_index(RUN).groupby(RUN)}
 
     def by_subject(self, variant: Variant, protocol: str, control: str = "none") -> pd.DataFrame:
-        """Each subject's mean over the folds."""
-        empty = pd.DataFrame(columns=METRICS, dtype=float)
+        """Each subject's mean over the folds, with the `for_` columns of `Scores`."""
+        empty = pd.DataFrame(columns=[*METRICS, *_SPREADS], dtype=float)
         return self._by_subject.get((variant.method, variant.name, protocol, control), empty)

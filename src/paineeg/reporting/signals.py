@@ -28,7 +28,7 @@ def signal_by_class(
         signal = load_signal(Path(results.study.prepared(subject)))
         signal = signal[[prepared.channels.index(name) for name in channels]]
         by_class: dict[str, list[np.ndarray]] = {}
-        for piece, start, stop, name in segments:
+        for piece, start, stop, name, _ in segments:
             offset = prepared.pieces[piece].offset
             by_class.setdefault(name, []).append(signal[:, offset + start : offset + stop])
         yield prepared, by_class

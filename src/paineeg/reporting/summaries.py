@@ -25,6 +25,9 @@ SCORE_NOTE = (
     "resampling subjects. majority is the accuracy of always naming the largest training class, "
     "and chance is the balanced accuracy of guessing."
 )
+CLOCK_NOTE = (
+    "clock is the balanced accuracy of the time, file and session of recording, without EEG."
+)
 
 
 def names(variant: Variant) -> dict[str, Any]:
@@ -41,13 +44,18 @@ def runs(results: Results, variants: Iterable[Variant]) -> list[tuple[str, Varia
     return sorted(found, key=lambda pair: PROTOCOLS.index(pair[0]))
 
 
+def spread_of(metric: str) -> str:
+    """The column of `Results.by_subject` that a metric's intervals and comparisons rest on."""
+    return "for_interval" if metric == "balanced_accuracy" else metric
+
+
 def mean_and_sd(name: str, fractions: Any) -> dict[str, float | None]:
     values = 100 * np.asarray(fractions, float)
     return {name: values.mean(), f"{name}_sd": values.std(ddof=1) if len(values) > 1 else None}
 
 
 def score_row(scores: pd.DataFrame) -> dict[str, Any]:
-    low, high = subject_interval(100 * scores["balanced_accuracy"]) or (None, None)
+    low, high = subject_interval(100 * scores["for_interval"]) or (None, None)
     return {
         "subjects": len(scores),
         **mean_and_sd("accuracy", scores["accuracy"]),
@@ -102,7 +110,7 @@ def paired_rows(results: Results, pairs: Sequence[tuple[Variant, Variant]]) -> R
         for metric in ("accuracy", "balanced_accuracy"):
             tests = []
             for pair in shared:
-                first, second = (results.by_subject(each, protocol)[metric] for each in pair)
+                first, second = (results.by_subject(e, protocol)[spread_of(metric)] for e in pair)
                 tests.append(paired_test(100 * (first - second).dropna()))
             adjust_holm(tests)
             rows += [

@@ -53,7 +53,7 @@ class Table:
         return [[_cell(name, row.get(name), exact) for name in columns] for row in self.rows]
 
 
-def _tsv(table: Table, constant: Mapping[str, str]) -> str:
+def as_tsv(table: Table, constant: Mapping[str, str]) -> str:
     lines = [
         [*table.columns, *constant],
         *([*row, *constant.values()] for row in table.cells(True)),
@@ -99,6 +99,6 @@ def write_table(
 ) -> None:
     """`notes` go under the table; in the TSV, the `constant` columns stand for them."""
     notes = [note for note in (table.note, *notes) if note]
-    write_text(folder / f"{table.name}.tsv", _tsv(table, constant))
+    write_text(folder / f"{table.name}.tsv", as_tsv(table, constant))
     write_text(folder / f"{table.name}.md", _markdown(table, notes))
     write_text(folder / f"{table.name}.tex", _latex(table, notes))

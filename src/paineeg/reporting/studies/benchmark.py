@@ -23,6 +23,7 @@ def _ranking(results: Results) -> summaries.Rows:
                 "sham": 100 * sham["balanced_accuracy"].mean(),
                 "ordinal_error": scores["ordinal_error"].mean(),
                 "fit_seconds": np.mean(seconds),
+                "clock": 100 * scores["clock"].mean(),
             }
         )
     for row in rows:
@@ -37,7 +38,8 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
     note = (
         f"{summaries.SCORE_NOTE} ordinal_error is the mean distance in levels between the true and "
         f"the predicted class, in the order {', '.join(results.classes(variants[0]))}. fit_seconds "
-        "is for one fold, with its tuning."
+        f"is for one fold, with its tuning. {summaries.CLOCK_NOTE} A rank is no finding: the first "
+        "method was selected by its score."
     )
     yield Table("ranking", "Ranking by balanced accuracy", _ranking(results), note)
     rows = summaries.paired_rows(results, list(combinations(variants, 2)))

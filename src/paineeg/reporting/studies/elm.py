@@ -58,7 +58,7 @@ def _surfaces(results: Results, variants: list[Variant], number: int, band: str)
     )
     if not chosen:
         return Plot(name, title, None)
-    protocols = results.protocols(chosen[0])
+    protocols = min(map(results.protocols, chosen), key=len)
     figure, axes = new_figure(len(protocols), len(chosen), (7, 0.4 + 2 * len(protocols)))
     for (row, column), panel in np.ndenumerate(axes):
         variant = chosen[column]
