@@ -17,7 +17,6 @@ dependencies:
       - meegkit==0.2.0
       - mffpy==0.11.0
       - mne==1.13.2
-      - mne-bids==0.20.0
       - mne-icalabel==0.10.0
       - numpy==2.4.6
       - openpyxl==3.1.5

@@ -1,6 +1,7 @@
 """The `paineeg` command. Each subcommand imports what it needs, so that help is instant."""
 
 import argparse
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -31,6 +32,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an ASCII locale cannot print µ
     argv = list(sys.argv[1:] if argv is None else argv)
     parser = build_parser()
     arguments, rest = parser.parse_known_args(argv)

@@ -1,9 +1,10 @@
 """Where a subject's windows lie, and the signal behind them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from paineeg.preprocessing.prepared import Prepared
 
 # Seconds filtered beyond the segments, so that the filter has settled within them.
 _MARGIN = 10
+_SAMPLES_AT_ONCE = 20_000
 
 
 @dataclass
@@ -123,6 +125,27 @@ def permuted_across_people(
     ]
 
 
+class _Part(NamedTuple):
+    """What is filtered of a piece, and the number and the start within it of each segment."""
+
+    samples: slice
+    segments: list[tuple[int, int]]
+
+
+def _alike(layout: Layout) -> Iterator[list[_Part]]:
+    """Trials go through a filter together, since a call costs more than a trial's samples."""
+    prepared, parts = layout.prepared, []
+    margin = round(_MARGIN * prepared.rate)
+    for number, members in groupby(enumerate(layout.segments), key=lambda pair: pair[1].piece):
+        own, piece = list(members), prepared.pieces[number]
+        first, last = max(0, own[0][1].start - margin), min(piece.length, own[-1][1].stop + margin)
+        samples = slice(piece.offset + first, piece.offset + last)
+        parts.append(_Part(samples, [(index, each.start - first) for index, each in own]))
+    for length, equal in groupby(parts, lambda part: part.samples.stop - part.samples.start):
+        while some := list(islice(equal, max(1, _SAMPLES_AT_ONCE // length))):
+            yield some
+
+
 def view_windows(
     layout: Layout, signal: np.ndarray, view: View, channels: Sequence[str]
 ) -> Windows:
@@ -136,23 +159,18 @@ def view_windows(
     sizes = [int(np.ceil(segment.size * ratio)) + (ratio != 1) for segment in layout.segments]
     edges = np.cumsum([0, *sizes])
     kept = np.empty((max(1, len(view.bands)), len(rows), edges[-1]), np.float32)
-    for number, members in groupby(enumerate(layout.segments), key=lambda pair: pair[1].piece):
-        own, piece = list(members), prepared.pieces[number]
-        first = max(0, own[0][1].start - round(_MARGIN * prepared.rate))
-        last = min(piece.length, own[-1][1].stop + round(_MARGIN * prepared.rate))
-        data = signal[rows, piece.offset + first : piece.offset + last]
+    for parts in _alike(layout):
+        data = np.stack([signal[rows, part.samples] for part in parts])
         for band, limits in enumerate(view.bands or [None]):
-            passed = (
-                filters.bandpass(data, prepared.rate, *limits, family=view.family)
-                if limits
-                else data
-            )
-            passed = filters.resample(passed, prepared.rate, rate)
-            for index, segment in own:
-                columns = round((segment.start - first) * ratio) + np.arange(sizes[index])
-                kept[band, :, edges[index] : edges[index + 1]] = passed.take(
-                    columns, 1, mode="clip"
-                )
+            passed = data
+            if limits:
+                passed = filters.bandpass(data, prepared.rate, *limits, family=view.family)
+            for part, own in zip(parts, filters.resample(passed, prepared.rate, rate), strict=True):
+                for index, start in part.segments:
+                    columns = round(start * ratio) + np.arange(sizes[index])
+                    kept[band, :, edges[index] : edges[index + 1]] = own.take(
+                        columns, 1, mode="clip"
+                    )
     return Windows(
         kept, edges[layout.segment] + np.round(layout.offset * ratio).astype(int), length
     )

@@ -6,7 +6,7 @@ _PROTOCOLS = "shuffled", "purged", "block", "session", "subject", "cohort"
 
 
 def add_commands(command: Command) -> None:
-    check = command("check", "check:check", "list every problem, and the signal of each class")
+    check = command("check", "check:check", "list every problem, and what the design can show")
     check.add_argument("--clean", action="store_true", help="count only what survives cleaning")
     add_config(check)
     add_config(command("plan", "overview:plan", "estimate jobs, hours and disk"))
