@@ -63,6 +63,14 @@ def test_subjects_and_sessions_are_guessed_from_names(tmp_path, names, expected)
     assert [f"{entry.subject} {entry.session}".strip() for entry in entries] == expected
 
 
+def test_a_subjects_files_are_drafted_in_their_likely_order(tmp_path):
+    hours = {"s1_cold.edf": 10, "s1_rest.edf": 9, "s2_post.edf": 9, "s2_pre.edf": 9}
+    for name, hour in hours.items():
+        (tmp_path / name).write_text(" " * 168 + f"01.01.20{hour:02}.00.00")
+    names = [Path(entry.path).stem for entry in drafted(tmp_path, tmp_path)[2]]
+    assert names == ["s1_rest", "s1_cold", "s2_pre", "s2_post"]
+
+
 def test_each_recording_is_found_once(tmp_path):
     for name in ["a.easy", "a.nedf", "a.info", "b_raw.fif", "b_raw-1.fif", "._c.edf", ".git/d.edf"]:
         (tmp_path / name).parent.mkdir(exist_ok=True)

@@ -146,9 +146,12 @@ def _by_run(paths: list[Path]) -> list[Path] | None:
 
 
 def _stage(path: Path) -> int:
+    return stage(entities(path).get("ses", ""))
+
+
+def stage(name: str) -> int:
     """From 1 for a session named like `baseline` to 5 for `followup`; 0 for other names."""
-    name = entities(path).get("ses", "")
-    patterns = (f"({stage})(test|op|treatment|drug|stim)?[0-9]*" for stage in _STAGES)
+    patterns = (f"({words})(test|op|treatment|drug|stim)?[0-9]*" for words in _STAGES)
     return next((i for i, each in enumerate(patterns, 1) if re.fullmatch(each, name, re.I)), 0)
 
 

@@ -4,9 +4,12 @@ import os
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
+from paineeg.io.bids import stage
 from paineeg.io.identity import id_key
 from paineeg.io.readers import READERS, companions, is_plain, named_suffix, suffix_of
+from paineeg.io.readers._sidecars import start_time
 from paineeg.io.sheet import Entry, natural_order
 
 _SUBJECTS = (
@@ -86,6 +89,24 @@ def guess_entries(folder: Path, paths: list[Path]) -> list[Entry]:
             )
         )
     return entries
+
+
+def in_likely_order(entries: list[Entry]) -> list[Entry]:
+    """Each subject's files by their headers' times if those differ, else `pre` before `post`."""
+    subjects = defaultdict(list)
+    for entry in entries:
+        subjects[entry.subject].append(entry)
+    ordered = []
+    for own in subjects.values():
+        times: dict[Entry, Any] = {entry: start_time(Path(entry.path)) for entry in own}
+        is_dated = len(set(times.values()) - {None}) == len(own)
+        ordered += sorted(own, key=times.__getitem__ if is_dated else _stage)
+    return ordered
+
+
+def _stage(entry: Entry) -> int:
+    words = re.findall(r"[^\W_]+", " ".join(Path(entry.path).parts[-2:]))
+    return stage(entry.session) or next(filter(None, map(stage, words)), 0)
 
 
 def _words(text: str) -> list[str]:

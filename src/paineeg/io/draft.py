@@ -16,7 +16,7 @@ from paineeg.config.data import Events
 from paineeg.errors import InputError
 from paineeg.io.atomic import write_text
 from paineeg.io.bids import participants, stated_mains
-from paineeg.io.discovery import find_recordings, guess_entries
+from paineeg.io.discovery import find_recordings, guess_entries, in_likely_order
 from paineeg.io.messages import some
 from paineeg.io.readers import SUFFIXES
 from paineeg.io.sheet import Entry, bids_tasks, read_entries
@@ -58,12 +58,12 @@ def draft_project(
         entries, doubles = read_entries(folder, task, problems, settings=settings), list[Path]()
     else:
         paths, doubles = find_recordings(folder)
-        entries = guess_entries(folder, paths)
+        entries = in_likely_order(guess_entries(folder, paths))
     if not entries:
         none = f"{folder} holds no recordings. Their names end in {', '.join(SUFFIXES)}."
         raise InputError("\n".join(problems) or none)
     found = survey(entries, settings)
-    needs_labels = bool(found.read) and not found.texts
+    needs_labels = bool(found.read or found.has_arrays) and not found.texts
     if tasks and needs_labels and (source := _label_source(folder, len(tasks), encoding)):
         found.events["label_from"], task = source, None
         labelled = settings.model_copy(update={"label_from": source})
@@ -91,7 +91,7 @@ def draft_project(
         kept = entries if needs_labels else [replace(entry, label=None) for entry in entries]
         found.events.pop("label_from", None)
         write_text(sheet, _sheet(kept, into))
-        guess = "" if tasks else " Subjects and the order of recording are guessed from file names."
+        guess = "" if tasks else " Subjects and the order of recording are guessed."
         lines.append(f"Wrote {_shown(sheet)}.{guess} Check it.")
     found.mains = stated_mains([entry.path for entry in entries])
     write_text(config, _config(folder, sheet if with_sheet else folder, task, found, len(subjects)))
