@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from paineeg.config import studies as study
 from paineeg.config.base import Count, Folds, Name, Protocols, Section, Studies, StudyName, Texts
+from paineeg.config.compute import Compute
 from paineeg.config.data import Cleaning, Events, Reading, Simulation, Trials
 
 
@@ -24,21 +25,6 @@ class Evaluation(Section):
     """Larger training sets are thinned evenly to this size, except for the `dfb` study's crops."""
     sham: Literal["headline", "all", "none"] = "headline"
     """Methods that also run on false classes."""
-
-
-class Compute(Section):
-    network_folds_per_job: Count = 1
-    """Outer folds in a job that trains networks."""
-    folds_per_job: Count = 400
-    """Outer folds in any other job. A cross-subject fold counts once for each subject."""
-    max_threads: Count = 4
-    """Most folds that a long CPU job fits side by side."""
-    allow_cpu: bool = False
-    """Train on the CPU when a job asked for a GPU and finds none."""
-    mixed_precision: bool = False
-    """Train in 16-bit precision on a GPU."""
-    checkpoint_seconds: Annotated[float, Field(ge=0)] = 120
-    """Seconds between a network's checkpoints."""
 
 
 class FinalModel(Section):
