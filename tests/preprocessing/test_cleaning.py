@@ -118,7 +118,8 @@ def blinks_and_beats(lab, seconds=40):
     blinks = np.convolve(blinks, np.hanning(80), "same")
     beats = np.convolve(beats, np.hanning(12), "same")
     forehead = np.array([1 if name.startswith("Fp") else 0.1 for name in lab.channels])
-    return np.outer(forehead, blinks), np.outer(np.linspace(-1, 1, len(forehead)), beats)
+    left = np.array([{"T7": 1, "C3": 0.2, "C4": -0.2}.get(name, 0) for name in lab.channels])
+    return np.outer(forehead, blinks), np.outer(left, beats)
 
 
 def test_ica_removes_eye_and_heart_and_leaves_the_brain(lab):
@@ -128,6 +129,12 @@ def test_ica_removes_eye_and_heart_and_leaves_the_brain(lab):
     assert (matrix @ eye).std() < 0.1 * eye.std()
     assert (matrix @ heart).std() < 0.15 * heart.std()
     assert np.corrcoef((matrix @ brain)[6], brain[6])[0, 1] > 0.9
+
+
+def test_a_component_stays_if_the_vertex_would_go_with_it(lab):
+    brain, (_, heart) = lab.noise(40), blinks_and_beats(lab)
+    at_vertex = np.outer(np.array(lab.channels) == "Cz", heart[-1])
+    assert fit_ica(brain + at_vertex, {}, lab.channels, RATE, 20, seed=0)[1] == []
 
 
 def test_ica_follows_an_eog_channel_where_names_say_nothing(lab):

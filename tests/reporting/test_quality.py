@@ -54,10 +54,19 @@ def test_a_scalp_map_has_the_nose_up_and_left_on_the_left(stored, tmp_path, site
     assert tuple(np.sign(red - len(image) / 2)) == side
 
 
+def test_the_page_says_whether_the_blinks_have_gone(stored, tmp_path):
+    gone = page(tmp_path, {"dfb": Prepared.load(stored)})
+    assert "blinks fell by" in gone and "could not be removed" not in gone
+    recipe = Recipe(cleaning=Cleaning(rate=128), channels=["C3", "Cz", "O1"])
+    entries = read_entries(stored.with_name("recordings.tsv"), None, [])
+    prepared, _ = prepare_subject(entries, recipe, Events())
+    assert "Blinks could not be removed" in page(tmp_path, {"dfb": prepared})
+
+
 def test_unknown_positions_give_bars(stored, tmp_path):
     prepared = Prepared.load(stored)
     for component in prepared.sessions[0]["components"]:
-        component["channels"] = [f"E{index}" for index in range(len(component["pattern"]))]
+        component["sites"] = [f"E{index}" for index in range(len(component["pattern"]))]
     html = page(tmp_path, {"dfb": prepared})
     assert "positions are unknown" in html and "Scalp map" not in html
 

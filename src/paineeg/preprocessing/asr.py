@@ -29,21 +29,40 @@ def _calibration(clean: np.ndarray, rate: float) -> np.ndarray:
     return seconds[:, quiet[picks.astype(int)]].reshape(len(clean), -1).astype(float)
 
 
+def _half_window(rate: float) -> int:
+    return round(_WINDOW_SECONDS * rate / 2)
+
+
+def calibrate(clean: np.ndarray, rate: float, cutoff: float) -> tuple[np.ndarray, np.ndarray]:
+    """The mixing matrix and the thresholds."""
+    # Slow to import, and most recipes do without it.
+    with without_torch():
+        from meegkit.asr import asr_calibrate
+
+    size = 2 * _half_window(rate)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        found = asr_calibrate(
+            _calibration(clean, rate), rate, cutoff, blocksize=size, win_overlap=0.5
+        )
+    return np.real(found[0]), np.real(found[1])
+
+
 def reconstruct(
     signals: Sequence[np.ndarray], clean: np.ndarray, rate: float, cutoff: float
 ) -> tuple[list[np.ndarray], float]:
     """Calibrate on `clean`, and return the repaired signals and the share of time changed."""
-    # Slow to import, and most recipes do without it.
+    return repair(signals, *calibrate(clean, rate, cutoff), rate)
+
+
+def repair(
+    signals: Sequence[np.ndarray], mixing: np.ndarray, thresholds: np.ndarray, rate: float
+) -> tuple[list[np.ndarray], float]:
     with without_torch():
-        from meegkit.asr import ASR, asr_calibrate, asr_process
+        from meegkit.asr import ASR, asr_process
         from meegkit.utils.asr import yulewalk_filter
 
-    half = round(_WINDOW_SECONDS * rate / 2)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        mixing, thresholds = asr_calibrate(
-            _calibration(clean, rate), rate, cutoff, blocksize=2 * half, win_overlap=0.5
-        )
+    half = _half_window(rate)
     weighting = ASR(sfreq=rate).ab_
     repaired, changed = [], 0
     for data in signals:

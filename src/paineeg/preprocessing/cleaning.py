@@ -12,10 +12,13 @@ import numpy as np
 
 from paineeg.config.data import Cleaning
 from paineeg.errors import InputError, UnreadableRecording
+from paineeg.io.channels import positions
 from paineeg.io.recording import Recording
-from paineeg.preprocessing import artefacts, asr, filters, spectra
+from paineeg.preprocessing import artefacts, asr, blinks, filters, iclabel, scalp, spectra
 from paineeg.preprocessing.artefacts import Interval
-from paineeg.preprocessing.ica import fit_ica
+from paineeg.preprocessing.discarded import Ledger
+from paineeg.preprocessing.ica import Component, fit_ica, removal
+from paineeg.preprocessing.kept import KeptCleaning
 
 _MARKED_MARGIN = 0.25
 
@@ -29,6 +32,7 @@ class Stretch:
     eeg: np.ndarray
     references: dict[str, np.ndarray] = field(default_factory=dict)
     rejected: list[tuple[float, float, str]] = field(default_factory=list)
+    ledger: Ledger = field(default_factory=lambda: Ledger(0))
 
     def reject(self, intervals: Sequence[Interval], reason: str) -> None:
         """Intervals are in seconds from the stretch's start."""
@@ -59,12 +63,18 @@ def stretches_of(recording: Recording, index: int, channels: Sequence[str]) -> l
     eeg = take([data.ch_names.index(name) for name in channels])
     others = {
         kind: take([i for i, found in enumerate(types) if found == kind])
-        for kind in ("eog", "ecg")
+        for kind in ("eog", "ecg", "emg")
         if kind in types
     }
     onsets = [m.onset + data.tmin for m in recording.markers] if recording.epoched else [0.0]
     return [
-        Stretch(index, onset, eeg[i], {kind: np.nan_to_num(v[i]) for kind, v in others.items()})
+        Stretch(
+            index,
+            onset,
+            eeg[i],
+            {kind: np.nan_to_num(v[i]) for kind, v in others.items()},
+            ledger=Ledger(onset),
+        )
         for i, onset in enumerate(onsets)
     ]
 
@@ -108,6 +118,136 @@ def _screen_epoch(stretch: Stretch, rate: float, marked: bool) -> None:
         stretch.reject([(0, stretch.eeg.shape[1] / rate)], "marked" if marked else "flat")
 
 
+def _screen_and_filter(
+    recording: Recording,
+    stretches: Sequence[Stretch],
+    marked: Sequence[Interval],
+    channels: Sequence[str],
+    recipe: Cleaning,
+    line: float,
+) -> None:
+    rate = recording.data.info["sfreq"]
+    types = dict(zip(recording.data.ch_names, recording.data.get_channel_types(), strict=True))
+    eog, emg = ([name for name in types if types[name] == kind] for kind in ("eog", "emg"))
+    for number, each in enumerate(stretches):
+        breaks = []
+        if recording.epoched:
+            onset = recording.markers[number].onset
+            _screen_epoch(each, rate, any(a <= onset <= b for a, b in marked))
+        else:
+            breaks = _screen_continuous(each, rate, marked, recipe)
+        each.ledger.add_fast("high", channels, each.eeg, rate, line)
+        if emg:
+            each.ledger.add_fast("emg", emg, each.references.pop("emg"), rate, line)
+        _filter(each, rate, recipe, line, breaks)
+        if eog:
+            each.ledger.add_channels("eog", eog, each.references["eog"], recipe.rate)
+
+
+class _Session:
+    """The steps that a session's filtered stretches share. Each adds to `record`."""
+
+    def __init__(
+        self,
+        recordings: Sequence[Recording],
+        stretches: Sequence[Stretch],
+        channels: Sequence[str],
+        recipe: Cleaning,
+    ) -> None:
+        self.recordings, self.stretches = recordings, stretches
+        self.channels, self.recipe, self.path = channels, recipe, recordings[0].path
+        self.record: dict[str, Any] = {"ica": recipe.ica, "components": [], "blinks": None}
+        self.record |= {"asr_changed": None, "asr_calibration": None}
+        self.sites = scalp.sites_of(channels, positions(recordings[0].data))
+        self.runs = [each.clean_runs(recipe.rate) for each in stretches]
+        self.seconds = sum(stop - start for own in self.runs for start, stop in own) / recipe.rate
+        if self.seconds < 0.5:
+            raise UnreadableRecording(
+                f"{self.path}: the signal is too short, flat or marked bad, so less than "
+                "half a second is usable. Check the recording."
+            )
+
+    def usable(self, arrays: Sequence[np.ndarray]) -> np.ndarray:
+        pairs = zip(arrays, self.runs, strict=True)
+        return np.hstack([data[:, start:stop] for data, own in pairs for start, stop in own])
+
+    def bad_channels(self, kept: KeptCleaning | None) -> list[int]:
+        channels, found = self.channels, {}
+        if self.recipe.bad_channels:
+            eeg = self.usable([each.eeg for each in self.stretches])
+            found = artefacts.find_bad_channels(eeg, self.recipe.rate)
+        for recording in self.recordings:
+            found |= {
+                channels.index(n): "marked" for n in recording.data.info["bads"] if n in channels
+            }
+        if kept:
+            found |= {channels.index(name): why for name, why in kept.bad_channels.items()}
+        self.record["bad_channels"] = {channels[index]: why for index, why in sorted(found.items())}
+        if len(found) > len(channels) / 2:
+            raise UnreadableRecording(
+                f"{self.path}: most channels are flat, noisy or marked bad. "
+                "List the usable ones in `channels`."
+            )
+        return list(found)
+
+    def asr(self, signals: list[np.ndarray], kept: KeptCleaning | None) -> list[np.ndarray]:
+        rate = self.recipe.rate
+        if kept and kept.asr:
+            mixing, thresholds = np.array(kept.asr.mixing), np.array(kept.asr.thresholds)
+        elif self.seconds < asr.LEAST_SECONDS or len(signals[0]) < 2:
+            raise InputError(
+                f"{self.path}: ASR needs two channels and {asr.LEAST_SECONDS} s of clean "
+                "signal in a session. Set `cleaning.asr: false`."
+            )
+        else:
+            mixing, thresholds = asr.calibrate(self.usable(signals), rate, self.recipe.asr_cutoff)
+        self.record["asr_calibration"] = {
+            "mixing": mixing.tolist(),
+            "thresholds": thresholds.tolist(),
+        }
+        signals, self.record["asr_changed"] = asr.repair(signals, mixing, thresholds, rate)
+        return signals
+
+    def _references(self) -> dict[str, np.ndarray]:
+        shapes = [{k: len(v) for k, v in each.references.items()} for each in self.stretches]
+        return {
+            kind: self.usable([each.references[kind] for each in self.stretches])
+            for kind in shapes[0]
+            if all(shape.get(kind) == shapes[0][kind] for shape in shapes)
+        }
+
+    def ica(
+        self, signals: list[np.ndarray], good: list[int], seed: int, kept: KeptCleaning | None
+    ) -> list[Component]:
+        recipe, eeg, references = self.recipe, self.usable(signals), self._references()
+        names, sites = ([each[index] for index in good] for each in (self.channels, self.sites))
+        by_iclabel, average = recipe.ica_labels == "iclabel", recipe.reference == "average"
+        if kept:
+            components = kept.components
+        elif by_iclabel and not iclabel.suits(self.sites):
+            raise InputError(
+                f"{self.path}: ICLabel needs {iclabel.LEAST_CHANNELS} EEG channels with known "
+                "positions. Set `cleaning.ica_labels: rules`."
+            )
+        else:
+            threshold = recipe.iclabel_threshold if by_iclabel else None
+            _, components = fit_ica(
+                eeg, references, sites, recipe.rate, recipe.ica_components, seed, average, threshold
+            )
+        peaks, sure = blinks.find_blinks(eeg, references.get("eog"), sites, recipe.rate)
+        before = blinks.around(eeg, peaks, recipe.rate)
+        after = np.tensordot(removal(components, len(names)).astype(np.float32), before, 1)
+        before, after = (each - average * each.mean(axis=0) for each in (before, after))
+        self.record |= {
+            "ica_labels": recipe.ica_labels,
+            "blinks": blinks.judge_blinks(before, after, sure),
+            "components": [
+                asdict(each) | {"channels": names, "sites": sites} for each in components
+            ],
+        }
+        return components
+
+
 def clean_session(
     recordings: Sequence[Recording],
     marked: Sequence[Sequence[Interval]],
@@ -115,85 +255,47 @@ def clean_session(
     recipe: Cleaning,
     line_frequency: float,
     seed: int,
+    kept: KeptCleaning | None = None,
 ) -> tuple[list[Stretch], dict[str, Any]]:
-    """Return the cleaned stretches at the recipe's rate, and a record of what was removed."""
+    """Return the cleaned stretches at the recipe's rate, and a record of what was removed.
+
+    With `kept`, ASR and ICA are not fitted but taken from it.
+    """
     stretches: list[Stretch] = []
-    record: dict[str, Any] = {"ica": recipe.ica, "components": [], "asr_changed": None}
     powers, seconds = [], []
     for index, recording in enumerate(recordings):
         rate = recording.data.info["sfreq"]
         own = stretches_of(recording, index, channels)
         powers.append(spectra.mean_power([each.eeg for each in own], rate))
         seconds.append(sum(each.eeg.shape[1] for each in own) / rate)
-        for number, each in enumerate(own):
-            breaks = []
-            if recording.epoched:
-                onset = recording.markers[number].onset
-                _screen_epoch(each, rate, any(a <= onset <= b for a, b in marked[index]))
-            else:
-                breaks = _screen_continuous(each, rate, marked[index], recipe)
-            _filter(each, rate, recipe, line_frequency, breaks)
+        _screen_and_filter(recording, own, marked[index], channels, recipe, line_frequency)
         stretches += own
-    record["before"] = spectra.in_decibels(powers, seconds)
 
-    runs = [each.clean_runs(recipe.rate) for each in stretches]
-
-    def usable(arrays: Sequence[np.ndarray]) -> np.ndarray:
-        return np.hstack(
-            [a[:, start:stop] for a, own in zip(arrays, runs, strict=True) for start, stop in own]
-        )
-
-    clean_seconds = sum(stop - start for own in runs for start, stop in own) / recipe.rate
-    if clean_seconds < 0.5:
-        raise UnreadableRecording(
-            f"{recordings[0].path}: the signal is too short, flat or marked bad, so less than "
-            "half a second is usable. Check the recording."
-        )
-    found = {}
-    if recipe.bad_channels:
-        found = artefacts.find_bad_channels(usable([s.eeg for s in stretches]), recipe.rate)
-    for recording in recordings:
-        found |= {channels.index(n): "marked" for n in recording.data.info["bads"] if n in channels}
-    record["bad_channels"] = {channels[index]: why for index, why in sorted(found.items())}
-    good = [index for index in range(len(channels)) if index not in found]
-    if len(good) < len(channels) / 2:
-        raise UnreadableRecording(
-            f"{recordings[0].path}: most channels are flat, noisy or marked bad. "
-            "List the usable ones in `channels`."
-        )
-
-    signals = [each.eeg[good] for each in stretches]
+    session = _Session(recordings, stretches, channels, recipe)
+    bad = session.bad_channels(kept)
+    rebuilt = artefacts.interpolation_matrix(session.sites, bad)
+    unused = [channels.index(name) for name in kept.bad_channels] if kept else bad
+    good = [index for index in range(len(channels)) if index not in unused]
+    if len(unused) == len(bad):
+        signals, matrix = [each.eeg[good] for each in stretches], rebuilt[:, good]
+    else:
+        # The kept cleaning needs all its channels, so those that have gone bad are rebuilt first.
+        signals = [rebuilt[good].astype(np.float32) @ each.eeg for each in stretches]
+        matrix = artefacts.interpolation_matrix(session.sites, unused)[:, good]
     if recipe.asr:
-        if clean_seconds < asr.LEAST_SECONDS or len(good) < 2:
-            raise InputError(
-                f"{recordings[0].path}: ASR needs two channels and {asr.LEAST_SECONDS} s of clean "
-                "signal in a session. Set `cleaning.asr: false`."
-            )
-        signals, record["asr_changed"] = asr.reconstruct(
-            signals, usable(signals), recipe.rate, recipe.asr_cutoff
-        )
-    matrix = artefacts.interpolation_matrix(channels, list(found))[:, good]
-    if recipe.ica:
-        shapes = [{k: len(v) for k, v in each.references.items()} for each in stretches]
-        references = {
-            kind: usable([each.references[kind] for each in stretches])
-            for kind in shapes[0]
-            if all(shape.get(kind) == shapes[0][kind] for shape in shapes)
-        }
-        names = [channels[index] for index in good]
-        removal, components = fit_ica(
-            usable(signals), references, names, recipe.rate, recipe.ica_components, seed
-        )
-        matrix = matrix @ removal
-        record["components"] = [asdict(each) | {"channels": names} for each in components]
+        signals = session.asr(signals, kept)
+    components = session.ica(signals, good, seed, kept) if recipe.ica else []
+    matrix = matrix @ removal(components, len(good))
     if recipe.reference == "average":
         matrix = matrix - matrix.mean(axis=0)
     for each, data in zip(stretches, signals, strict=True):
+        each.ledger.add_components(components, data, recipe.rate)
         each.eeg, each.references = matrix.astype(np.float32) @ data, {}
         if recipe.max_amplitude:
             swings = artefacts.find_swings(each.eeg, recipe.rate, recipe.max_amplitude)
             each.reject(swings, "amplitude")
     parts = [each.eeg[:, a:b] for each in stretches for a, b in each.clean_runs(recipe.rate)]
-    after = spectra.mean_power(parts, recipe.rate)
-    record["after"] = spectra.in_decibels([after], [1])
-    return stretches, record
+    return stretches, session.record | {
+        "before": spectra.in_decibels(powers, seconds),
+        "after": spectra.in_decibels([spectra.mean_power(parts, recipe.rate)], [1]),
+    }

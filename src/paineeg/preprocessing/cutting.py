@@ -72,7 +72,7 @@ def trials_of_continuous(
         start = round((event.onset + trials.start) * rate)
         if start >= 0 and start + length <= len(mask) and mask[start : start + length].all():
             eeg = _baselined(stretch.eeg[:, start : start + length], trials.start, rate, trials)
-            yield Stretch(stretch.recording, start / rate, eeg), event
+            yield Stretch(stretch.recording, start / rate, eeg, ledger=stretch.ledger), event
 
 
 def trial_of_epoch(stretch: Stretch, first: float, rate: float, trials: Trials) -> Stretch | None:

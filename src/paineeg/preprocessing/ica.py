@@ -1,23 +1,35 @@
-"""Removing eye and heart components, by the DFB paper's criteria made automatic."""
+"""Removing eye and heart components, by the DFB paper's criteria made automatic or by ICLabel."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal, stats
+from scipy import fft, ndimage, signal, stats
 
+from paineeg.preprocessing import iclabel, scalp
+from paineeg.preprocessing.blinks import find_blinks
 from paineeg.preprocessing.filters import bandpass
+from paineeg.preprocessing.sparing import Sparing
 
 _MOST_SAMPLES = 20_000
-_NEAR_EYES = re.compile(r"Fp.*|AF.*|F(7|8|9|10)|FT(9|10)")
+_LEAST_EYE_MICROVOLTS = 40
+# The share of the EEG that all removals may cost together. Eye components after the first are
+# the least certain, and must stay within the usual cost, or add next to nothing.
+_MOST_COST, _USUAL_COST, _SLIGHT_COST = 0.16, 0.10, 0.01
 
 
 @dataclass
 class Component:
+    """`weights` give its course from the channels, and `pattern` spreads that over them."""
+
     kind: str
     pattern: list[float]
+    weights: list[float]
+
+
+def removal(components: Sequence[Component], size: int) -> np.ndarray:
+    return np.eye(size) - sum(np.outer(each.pattern, each.weights) for each in components)
 
 
 def fit_ica(
@@ -27,20 +39,61 @@ def fit_ica(
     rate: float,
     n_components: int,
     seed: int,
+    average: bool = False,
+    iclabel_threshold: float | None = None,
 ) -> tuple[np.ndarray, list[Component]]:
     """Return the matrix that removes the artefact components from `eeg`, and those components.
 
-    `references` holds any "eog" and "ecg" channels over the same samples.
+    `references` holds any "eog" and "ecg" channels over the same samples. `average` says that the
+    average reference will follow. With a threshold, ICLabel names the components.
     """
+    blinks, _ = find_blinks(eeg, references.get("eog"), channels, rate)
+    if iclabel_threshold is None:
+        eeg = bandpass(eeg, rate, 1, 45, order=4)
+        references = {k: bandpass(data, rate, 1, 45, order=4) for k, data in references.items()}
+        found = _by_rules(eeg, references, blinks, channels, rate, n_components, seed)
+    else:
+        eeg = bandpass(eeg, rate, 1, 100, order=4)
+        named = iclabel.label_components(eeg, channels, rate, n_components, iclabel_threshold, seed)
+        found = _regressed(named, np.cov(_sample(eeg)))
+    removed = _affordable(found, eeg, blinks, channels, rate, average)
+    return removal(removed, len(eeg)), removed
+
+
+def _sample(eeg: np.ndarray) -> np.ndarray:
+    return eeg[:, :: -(-eeg.shape[1] // _MOST_SAMPLES)].astype(float)
+
+
+def _regressed(named: Sequence[tuple[str, np.ndarray]], covariance: np.ndarray) -> list[Component]:
+    """Patterns by regression, which holds in whatever reference the signal has."""
+    if not named:
+        return []
+    unmixing = np.array([w / np.sqrt(w @ covariance @ w) for _, w in named])
+    patterns = np.linalg.solve(unmixing @ covariance @ unmixing.T, unmixing @ covariance)
+    return [
+        Component(kind, pattern.tolist(), weights.tolist())
+        for (kind, _), pattern, weights in zip(named, patterns, unmixing, strict=True)
+    ]
+
+
+def _by_rules(
+    eeg: np.ndarray,
+    references: dict[str, np.ndarray],
+    blinks: np.ndarray,
+    channels: Sequence[str],
+    rate: float,
+    n_components: int,
+    seed: int,
+) -> list[Component]:
+    """Eye components, the one with most of the blinks first, and then heart components."""
     from picard import picard  # it loads scikit-learn, which recipes without ICA do not need
 
-    eeg = bandpass(eeg, rate, 1, 45, order=4)
-    sample = eeg[:, :: -(-eeg.shape[1] // _MOST_SAMPLES)].astype(float)
+    sample = _sample(eeg)
     covariance = np.atleast_2d(np.cov(sample))
     variances = np.linalg.eigvalsh(covariance)
     count = min(n_components, int((variances > 1e-7 * variances[-1]).sum()))
     if count < 2:
-        return np.eye(len(eeg)), []
+        return []
     with warnings.catch_warnings():
         # Near-Gaussian components never settle; artefact components do so early.
         warnings.filterwarnings("ignore", "Picard did not converge")
@@ -48,20 +101,61 @@ def fit_ica(
             sample, n_components=count, max_iter=100, tol=1e-4, random_state=seed
         )
     unmixing = rotation @ whitening
-    patterns = covariance @ unmixing.T
-    matrix, removed = np.eye(len(eeg)), []
-    references = {kind: bandpass(data, rate, 1, 45, order=4) for kind, data in references.items()}
-    for weights, pattern in zip(unmixing, patterns.T, strict=True):
+    patterns = unmixing @ covariance
+    blink = eeg[:, blinks].sum(axis=1)
+    shares = (unmixing @ blink) * (patterns @ blink) / (blink @ blink or 1)
+    distance, eyes, hearts = scalp.from_eyes(channels), [], []
+    for index in np.argsort(-shares, kind="stable"):
+        pattern, weights = patterns[index], unmixing[index]
         source = weights.astype(np.float32) @ eeg
-        if _is_eye(source, pattern, channels, rate, references.get("eog")):
-            kind = "eye"
+        carries_blinks = (
+            shares[index] > 0.15
+            and _falls_from_eyes(pattern, distance)
+            and stats.kurtosis(source) > 1
+        )
+        if carries_blinks or _is_eye(source, pattern, distance, rate, references.get("eog")):
+            eyes.append(Component("eye", pattern.tolist(), weights.tolist()))
         elif _is_heart(source, rate, references.get("ecg")):
-            kind = "heart"
-        else:
-            continue
-        matrix -= np.outer(pattern, weights)
-        removed.append(Component(kind, pattern.round(3).tolist()))
-    return matrix, removed
+            hearts.append(Component("heart", pattern.tolist(), weights.tolist()))
+    return eyes + hearts
+
+
+def _affordable(
+    found: Sequence[Component],
+    eeg: np.ndarray,
+    blinks: np.ndarray,
+    channels: Sequence[str],
+    rate: float,
+    average: bool,
+) -> list[Component]:
+    """Those of `found`, in their order, that can go together and leave the EEG."""
+    if not found:
+        return []
+    size = len(eeg)
+    # Heartbeats leave no time between them once filtered, so they are taken out beforehand.
+    for each in (each for each in found if each.kind == "heart"):
+        source = np.array(each.weights, np.float32) @ eeg
+        spikes = np.abs(source) > 6 * np.median(np.abs(source))
+        rest = np.flatnonzero(~ndimage.maximum_filter1d(spikes, max(1, round(0.08 * rate))))
+        beats = (
+            source - np.interp(np.arange(len(source)), rest, source[rest])
+            if len(rest)
+            else 0 * source
+        )
+        eeg = eeg - np.outer(np.array(each.pattern, np.float32), beats.astype(np.float32))
+    sparing = Sparing(eeg, channels, rate, np.eye(size) - average / size)
+    at_blinks = np.zeros(eeg.shape[1], bool)
+    at_blinks[blinks] = True
+    between = ~ndimage.maximum_filter1d(at_blinks, round(1.2 * rate))
+    removed: list[Component] = []
+    limit = _MOST_COST
+    for each in found:
+        chosen = [*removed, each]
+        cost = sparing.change(removal(chosen, size), np.array(chosen[0].pattern), between)
+        if cost <= (_MOST_COST if each.kind == "heart" else limit):
+            removed = chosen
+            limit = min(limit, max(_USUAL_COST, cost + _SLIGHT_COST))
+    return removed
 
 
 def _follows(source: np.ndarray, references: np.ndarray | None) -> bool:
@@ -70,14 +164,22 @@ def _follows(source: np.ndarray, references: np.ndarray | None) -> bool:
     )
 
 
+def _falls_from_eyes(pattern: np.ndarray, distance: np.ndarray) -> bool:
+    """Unlike a vertex potential, under any reference. A cap without positions cannot object."""
+    known = np.isfinite(distance)
+    if known.sum() < 3 or np.ptp(distance[known]) < 0.02:
+        return True
+    return bool(abs(np.corrcoef(pattern[known], np.exp(-distance[known] / 0.06))[0, 1]) > 0.75)
+
+
 def _is_eye(
     source: np.ndarray,
     pattern: np.ndarray,
-    channels: Sequence[str],
+    distance: np.ndarray,
     rate: float,
     eog: np.ndarray | None,
 ) -> bool:
-    """Slow, and either following an EOG channel, or frontal and punctate."""
+    """Slow, and either following an EOG channel, or large, punctate and strongest at the eyes."""
     second = min(len(source), round(rate))
     seconds = source[: len(source) // second * second].reshape(-1, second)
     power = (np.abs(fft.rfft(seconds * np.hanning(second))) ** 2).mean(axis=0)
@@ -86,13 +188,14 @@ def _is_eye(
         return False
     if _follows(source, eog):
         return True
-    near = np.array([bool(_NEAR_EYES.fullmatch(name)) for name in channels])
-    if near.all() or not near.any():
+    near, far = distance < scalp.BESIDE_EYES, distance >= scalp.FRONTAL
+    if not near.any() or not far.any():
         return False
-    # The median stands in for a neutral reference.
-    strength = np.abs(pattern - np.median(pattern))
-    frontal = near[strength.argmax()] and strength[near].mean() > 2 * strength[~near].mean()
-    return bool(frontal and stats.kurtosis(source) > 1)
+    # A component that is merely absent at the forehead must not pass, so the peak counts as it is.
+    strength = np.abs(pattern - np.median(pattern[far]))
+    frontal = near[np.abs(pattern).argmax()] and strength[near].max() > 2 * strength[far].max()
+    size = strength[near].max() * np.quantile(np.abs(source), 0.999)
+    return bool(frontal and size > _LEAST_EYE_MICROVOLTS and stats.kurtosis(source) > 1)
 
 
 def _is_heart(source: np.ndarray, rate: float, ecg: np.ndarray | None) -> bool:

@@ -1,7 +1,7 @@
 """A subject's cleaned signal and its labelled spans, as stored between jobs."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,11 @@ from paineeg.io.atomic import atomic_path, read_json, require_format, write_json
 FORMAT = 1
 # The description that the simulator writes into its recordings.
 SIMULATED = "Simulated by paineeg"
+# Trials that start within this many seconds of each other count as aligned.
+SAME_START = 0.011
+# Seconds in a frame of `Discarded`.
+FRAME = 0.25
+_DISCARDED = ".discarded.npz"
 
 
 class Piece(NamedTuple):
@@ -49,6 +54,24 @@ class File(NamedTuple):
     seconds: float
 
 
+class Discarded(NamedTuple):
+    """`power` is (names, frames) in log10 µV². Piece `i` has the frames `edges[i]:edges[i + 1]`.
+
+    A name is `high:CHANNEL`, `eog:CHANNEL`, `emg:CHANNEL`, `ica:eye` or `ica:heart`. A piece's
+    first frame starts with it, and its last may be short.
+    """
+
+    names: list[str]
+    power: np.ndarray
+    edges: np.ndarray
+
+    def during(self, piece: int, start: float, stop: float) -> np.ndarray:
+        """The frames whose centre lies between two times, in seconds from the piece's start."""
+        own = self.power[:, self.edges[piece] : self.edges[piece + 1]]
+        first = min(int(np.ceil(start / FRAME - 0.5)), own.shape[1] - 1)
+        return own[:, first : max(first + 1, int(np.ceil(stop / FRAME - 0.5)))]
+
+
 @dataclass
 class Prepared:
     """`trial_start` is a trial's first sample in seconds from its event; None if continuous."""
@@ -70,11 +93,20 @@ class Prepared:
     unreadable: bool = False
     timeline: list[File] = field(default_factory=list)
     signatures: dict[str, Any] = field(default_factory=dict)
+    # Stored beside the signal, and read back by `load_discarded` alone.
+    discarded: Discarded | None = field(default=None, compare=False, repr=False)
 
     def save(self, path: Path, signal: np.ndarray) -> None:
         with atomic_path(path.with_suffix(".npy")) as partial:
             np.save(partial, signal)
-        write_json(path, {"format": FORMAT, **asdict(self)})
+        if self.discarded is not None:
+            with atomic_path(path.with_suffix(_DISCARDED)) as partial:
+                np.savez(partial, **self.discarded._asdict())
+        else:
+            path.with_suffix(_DISCARDED).unlink(missing_ok=True)
+        plain = asdict(replace(self, discarded=None))
+        del plain["discarded"]
+        write_json(path, {"format": FORMAT, **plain})
 
     @classmethod
     def load(cls, path: Path) -> "Prepared":
@@ -96,3 +128,9 @@ def common_channels(subjects: Iterable[Prepared]) -> list[str]:
 def load_signal(path: Path) -> np.ndarray:
     """The (channels, samples) microvolts that belong to the `Prepared` stored at `path`."""
     return np.load(path.with_suffix(".npy"))
+
+
+def load_discarded(path: Path) -> Discarded:
+    """What cleaning threw away of the `Prepared` stored at `path`."""
+    with np.load(path.with_suffix(_DISCARDED)) as stored:
+        return Discarded(stored["names"].tolist(), stored["power"], stored["edges"])

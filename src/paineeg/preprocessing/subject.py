@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +18,10 @@ from paineeg.io.recording import Recording
 from paineeg.io.sameness import signature
 from paineeg.io.sheet import Entry
 from paineeg.naming import fingerprint
-from paineeg.preprocessing import cutting, spectra
+from paineeg.preprocessing import cutting, discarded, spectra
 from paineeg.preprocessing.cleaning import Stretch, clean_session
-from paineeg.preprocessing.prepared import SIMULATED, File, Piece, Prepared, Span
+from paineeg.preprocessing.kept import KeptCleaning
+from paineeg.preprocessing.prepared import SAME_START, SIMULATED, File, Piece, Prepared, Span
 
 Runs = list[tuple[int, int, Event]]
 
@@ -94,6 +95,7 @@ def _clean(
     recordings: Sequence[Recording],
     labelling: Labelling,
     recipe: Recipe,
+    kept: Mapping[str, KeptCleaning],
 ) -> dict[int, list[Stretch]]:
     cleaned: dict[int, list[Stretch]] = defaultdict(list)
     for session in dict.fromkeys(sessions):
@@ -105,7 +107,11 @@ def _clean(
             recipe.cleaning,
             recipe.line_frequency,
             recipe.seed,
+            kept.get(session),
         )
+        if record["blinks"] and record["blinks"]["remain"]:
+            named = f"Session {session}: " if len(set(sessions)) > 1 else ""
+            prepared.notes.append(named + record["blinks"]["text"])
         lengths = [(index, round(_seconds(recordings[index]), 3)) for index in members]
         record |= {"session": session, "recordings": lengths, "rejected": []}
         for stretch in stretches:
@@ -130,8 +136,12 @@ def assemble(
     labelling: Labelling,
     recipe: Recipe,
     clean: bool = True,
+    kept: Mapping[str, KeptCleaning] | None = None,
 ) -> tuple[Prepared, np.ndarray]:
-    """Clean and cut recordings that have been read and labelled."""
+    """Clean and cut recordings that have been read and labelled.
+
+    `kept` gives sessions a cleaning that was fitted before, to the recipe's `channels`.
+    """
     rate = recipe.cleaning.rate
     prepared = Prepared(entries[0].subject, rate, files=[entry.path for entry in entries])
     prepared.timeline = [
@@ -140,16 +150,19 @@ def assemble(
     ]
     prepared.notes = [f"{r.path.name}: {note}" for r in recordings for note in r.notes]
     prepared.notes += labelling.notes
+    for recording in recordings:
+        recording.answer_to(recipe.channels or [])
     prepared.channels = _shared_channels(recordings, recipe, prepared.notes)
     prepared.simulated = any(r.data.info["description"] == SIMULATED for r in recordings)
     for own in sorted({r.data.info["sfreq"] for r in recordings} - {rate}):
         prepared.notes.append(f"Resampled from {own:g} Hz to {rate:g} Hz.")
     if clean:
-        cleaned = _clean(prepared, [e.session for e in entries], recordings, labelling, recipe)
+        sessions = [entry.session for entry in entries]
+        cleaned = _clean(prepared, sessions, recordings, labelling, recipe, kept or {})
     else:
         cleaned = {index: _uncleaned(each, index, rate) for index, each in enumerate(recordings)}
 
-    signals, offset, elapsed = [], 0, 0.0
+    signals, ledgers, offset, elapsed = [], [], 0, 0.0
     for index, (recording, events) in enumerate(zip(recordings, labelling.events, strict=True)):
         for stretch, runs in _cut(recording, cleaned[index], events, recipe):
             piece, length = len(prepared.pieces), stretch.eeg.shape[1]
@@ -159,6 +172,7 @@ def assemble(
                 Span(piece, a, b, e.label, e.rating, e.index, e.stimulus) for a, b, e in runs
             ]
             signals.append(stretch.eeg)
+            ledgers.append((stretch.ledger, onset, length / rate))
             offset += length
         prepared.ratings += [(elapsed + e.onset, e.rating) for e in events if e.rating is not None]
         elapsed += _seconds(recording)
@@ -166,13 +180,13 @@ def assemble(
             prepared.notes += cutting.overruns(events, _seconds(recording))
     if recipe.trials:
         start = recipe.trials.start
-        starts = {round(max(start, r.data.tmin), 2) if r.epoched else start for r in recordings}
-        if len(starts) > 1 or len({piece.length for piece in prepared.pieces}) > 1:
+        starts = [max(start, r.data.tmin) if r.epoched else start for r in recordings]
+        if np.ptp(starts) > SAME_START or len({piece.length for piece in prepared.pieces}) > 1:
             raise InputError(
                 f"{entries[0].path} and the subject's other files hold trials of different "
                 "extent. Set `trials.start` and `trials.stop` to a part that all of them hold."
             )
-        prepared.trial_start = float(starts.pop())
+        prepared.trial_start = float(starts[0])
         offered = sum(
             len(recording.markers) if event.index == -1 else 1
             for recording, events in zip(recordings, labelling.events, strict=True)
@@ -180,6 +194,7 @@ def assemble(
         )
         prepared.notes.append(f"Kept {len(prepared.spans)} of {offered} trials.")
     signal = np.hstack(signals) if signals else np.empty((len(prepared.channels), 0), np.float32)
+    prepared.discarded = discarded.gather(ledgers) if clean else None
     prepared.digest = fingerprint(
         hashlib.sha256(np.ascontiguousarray(signal).data).hexdigest() if signal.size else "",
         prepared.channels,

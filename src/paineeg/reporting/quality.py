@@ -48,8 +48,11 @@ def write_quality_page(
 
 def _session(record: Mapping[str, Any], files: Sequence[str]) -> dict[str, Any]:
     components = record["components"]
-    places = _flattened_positions(components[0]["channels"]) if components else {}
+    sites = components[0].get("sites", components[0]["channels"]) if components else None
+    places = _flattened_positions(sites) if sites else {}
     return {
+        "blinks": None,
+        "ica_labels": "rules",
         **record,
         "spectra": _spectra(record),
         "components": [_component(each, places) for each in components],
