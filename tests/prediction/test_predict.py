@@ -1,24 +1,17 @@
 import json
 import zipfile
-from pathlib import Path
 
 import mne
 import numpy as np
 import pytest
+import sklearn
 import skops.io
-from support import read_tsv, run_here, small, with_subjects
+from support import read_tsv, small, with_subjects
+from trained import fit_models
 
 from paineeg.cli import main
 from paineeg.config.data import Simulation
-from paineeg.jobs import model
 from paineeg.simulation.cohorts import write_cohort
-
-
-def fit_models(settings):
-    plan = run_here(settings)
-    for name in plan.models:
-        model.run(plan, name)
-    return [Path(plan.paths.model(name)) for name in plan.models]
 
 
 def predict(saved, recording, folder, *options):
@@ -53,6 +46,15 @@ def test_a_model_describes_itself(saved):
     assert set(description["scores"]["purged"]) == {"held_out", "sham"}
     assert description["recipe"]["cleaning"]["ica"] is False
     assert "Simulated" in description["data"]
+    assert description["libraries"]["scikit-learn"] == sklearn.__version__
+
+
+def test_other_library_versions_are_named(saved, raw, tmp_path, capsys, monkeypatch):
+    predict(saved, raw.filenames[0], tmp_path)
+    assert "was fitted with" not in capsys.readouterr().out
+    monkeypatch.setattr("paineeg.prediction.outputs.library_versions", lambda: {"numpy": "9.0.0"})
+    predict(saved, raw.filenames[0], tmp_path)
+    assert f"numpy {np.__version__} (now 9.0.0)" in capsys.readouterr().out
 
 
 def test_rejected_spans_get_no_prediction(saved, raw, tmp_path, capsys):

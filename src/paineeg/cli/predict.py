@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -9,37 +10,51 @@ from pydantic import ValidationError
 from paineeg.cli.arguments.data import reading_of
 from paineeg.errors import InputError
 from paineeg.prediction import scoring
-from paineeg.prediction.outputs import caution, write_prediction
+from paineeg.prediction.description import Description
+from paineeg.prediction.outputs import caution, introduction, write_prediction
 from paineeg.storage.models import load_model
+
+
+def _stems(recordings: Sequence[Path], output: Path | None) -> list[Path]:
+    if output is None:
+        stems = [Path(f"{each.stem}_predictions") for each in recordings]
+    else:
+        name = output.name.removesuffix(".tsv")
+        ends = [f"_{each.stem}" for each in recordings] if len(recordings) > 1 else [""]
+        stems = [output.parent / f"{name}{end}" for end in ends]
+    if len(set(stems)) < len(stems):
+        return [Path(f"{stem}_{number}") for number, stem in enumerate(stems, start=1)]
+    return stems
 
 
 def predict(arguments: Namespace) -> None:
     if arguments.step is not None and not 0 < arguments.step < 1e6:
         raise InputError("--step must be a positive number of seconds.")
+    paths = arguments.recording
+    if arguments.events and len(arguments.events) != len(paths):
+        raise InputError("Give --events once for each recording, in their order, or not at all.")
     model = load_model(arguments.model, arguments.trust)
-    changes: dict = {"reading": reading_of(arguments)}
+    print(*introduction(Description.of(model)), sep="\n")
+    changes: dict = {"reading": {k: v for k, v in reading_of(arguments).items() if v is not None}}
     changes |= {"line_frequency": arguments.line_frequency} if arguments.line_frequency else {}
     chosen = arguments.events, arguments.select, arguments.step
+    cleaning = arguments.session, arguments.refit_cleaning, arguments.interpolate
     try:
-        prediction = scoring.predict(model, arguments.recording, *chosen, **changes)
+        predictions = scoring.predict_session(model, paths, *chosen, *cleaning, **changes)
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(f"{problem['loc'][-1]}: {problem['msg']}.") from None
-    description = model.description
-    stem = arguments.output or Path(f"{arguments.recording.stem}_predictions")
-    written = write_prediction(
-        prediction, description, stem.with_name(stem.name.removesuffix(".tsv"))
-    )
-    for note in prediction.notes:
+        raise InputError(f"{(problem['loc'] or ['reading'])[-1]}: {problem['msg']}.") from None
+    for note in predictions[0].notes:
         print(f"Note: {note}")
-    counts = ", ".join(f"{name} {count}" for name, count in Counter(prediction.predicted).items())
-    print(f"Scored {len(prediction.predicted)} windows: {counts}.")
-    print(f"{len(prediction.rejected)} rejected spans have no prediction.")
-    for protocol, scores in description["scores"].items():
-        shown = ", ".join(
-            f"{kind} {each['balanced_accuracy']:.2f}" for kind, each in scores.items()
-        )
-        print(f"The model's balanced accuracy under {protocol}: {shown}.")
-    for note in description["notes"]:
-        print(f"Of its tests: {note}")
-    print(f"Wrote {', '.join(map(str, written))}\n{caution(description)}")
+    for path, stem, prediction in zip(
+        paths, _stems(paths, arguments.output), predictions, strict=True
+    ):
+        written = write_prediction(prediction, model.description, stem)
+        print()
+        for warning in prediction.warnings:
+            print(f"Warning: {path.name} is unlike the training data. {warning}")
+        counts = ", ".join(f"{name} {n}" for name, n in Counter(prediction.predicted).items())
+        print(f"Scored {len(prediction.predicted)} windows of {path.name}: {counts}.")
+        print(f"{len(prediction.rejected)} rejected spans have no prediction.")
+        print(f"Wrote {', '.join(map(str, written))}")
+    print(caution(model.description))

@@ -7,31 +7,68 @@ import numpy as np
 
 from paineeg import __version__
 from paineeg.errors import InputError
+from paineeg.evaluation.design import describe_design
 from paineeg.evaluation.eligibility import require_poolable
 from paineeg.evaluation.fitting import build_method, train_variant
+from paineeg.evaluation.nesting import Pool
 from paineeg.evaluation.segments import Unusable
 from paineeg.evaluation.specs import Fold
+from paineeg.evaluation.wording import sentence
 from paineeg.jobs.data import StudyData
 from paineeg.jobs.device import choose_device, runtime_for
 from paineeg.methods.base import Workbench
 from paineeg.naming import derive_seed
 from paineeg.planning.plan import ModelPlan, Plan
+from paineeg.planning.study import StudyPlan
+from paineeg.prediction.description import TrainingSession
+from paineeg.prediction.likeness import Profile, samples_of
+from paineeg.preprocessing.kept import KeptCleaning
 from paineeg.reporting.caveats import caveats
 from paineeg.reporting.origin import data_note
 from paineeg.reporting.results import Results
+from paineeg.reporting.verdicts import finding_of
 from paineeg.storage.models import Model, save_model
 from paineeg.storage.resume import Scratch
 
 
-def _held_out_scores(planned: ModelPlan) -> dict[str, Any]:
+def _held_out_scores(planned: ModelPlan, pool: Pool, methods: int) -> dict[str, Any]:
     study, variant, subject = planned
     results = Results(study, study.jobs_with(variant, subject))
     scores: dict[str, Any] = {}
     for protocol, control in study.runs(variant):
         if len(frame := results.by_subject(variant, protocol, control)):
-            means = frame[["accuracy", "balanced_accuracy", "chance"]].mean().to_dict()
+            means = frame[["accuracy", "balanced_accuracy", "chance", "clock"]].mean().to_dict()
+            outcomes = results.outcomes(variant, protocol, control)
+            means["matches"] = not any(each.facts["sham_mismatch"] for each in outcomes)
             scores.setdefault(protocol, {})["sham" if control == "sham" else "held_out"] = means
-    return {"scores": scores, "notes": caveats(results)}
+    finding = sentence(finding_of(results, variant, methods), describe_design(pool.layouts).reason)
+    return {"finding": finding, "scores": scores, "notes": caveats(results)}
+
+
+def _training_data(study: StudyPlan, data: StudyData, pool: Pool) -> dict[str, Any]:
+    """What lets the model recognise its recordings, clean others alike, and tell unlike ones."""
+    sessions, samples, cleaning = [], [], study.recipe.cleaning
+    # ASR's matrices for a whole cohort would outweigh the model.
+    keeps = len(pool.layouts) == 1 or not cleaning.asr
+    for prepared in (layout.prepared for layout in pool.layouts):
+        samples += samples_of(
+            prepared, data.signal(prepared.subject), pool.channels, cleaning.lowpass
+        )
+        for record in prepared.sessions:
+            files = [prepared.files[index] for index, _ in record["recordings"]]
+            session = TrainingSession(
+                subject=prepared.subject,
+                session=record["session"],
+                signatures={study.short_path(file): prepared.signatures[file] for file in files},
+                cleaning=KeptCleaning.of(record, prepared.channels) if keeps else None,
+            )
+            sessions.append(session.model_dump())
+    cleaned = (name for layout in pool.layouts for name in layout.prepared.channels)
+    return {
+        "cleaned_channels": list(dict.fromkeys(cleaned)),
+        "profile": Profile.of(samples).model_dump() if samples else None,
+        "sessions": sessions,
+    }
 
 
 def run(plan: Plan, name: str, gpus: str = "0") -> None:
@@ -80,7 +117,9 @@ def run(plan: Plan, name: str, gpus: str = "0") -> None:
         ),
         "view": variant.view._asdict(),
         "settings": trained.facts["settings"],
-        **_held_out_scores(planned),
+        "task": variant.task._asdict(),
+        **_held_out_scores(planned, pool, max(1, plan.headlines)),
+        **_training_data(study, data, pool),
     }
     extractor = build_method(variant, pool, trained.classes, bench.seed).extractor
     save_model(Path(plan.paths.model(name)), Model(description, extractor, trained.fitted))

@@ -9,12 +9,49 @@ import pandas as pd
 
 from paineeg.io.atomic import atomic_path, write_bytes, write_text
 from paineeg.prediction import DISCLAIMER
+from paineeg.prediction.description import Description
 from paineeg.prediction.scoring import Prediction
 from paineeg.reporting.style import add_footer, add_legend, new_figure, render
+from paineeg.storage.models import library_versions
 
 
 def caution(description: dict[str, Any]) -> str:
     return f"{DISCLAIMER} Scores are not probabilities. The model's training: {description['data']}"
+
+
+def introduction(about: Description) -> list[str]:
+    """What the model tells apart and how well, with the strictest test first."""
+    lines = [
+        f"{about.method} {about.variant} tells these classes apart: {', '.join(about.classes)}."
+    ]
+    lines.append(f"Finding: {about.finding or 'none is stored in this model.'}")
+    for protocol in sorted(about.scores, key=_strictness):
+        if (real := about.scores[protocol].get("held_out")) is None:
+            continue
+        rivals = [f"chance {real.chance:.2f}"]
+        rivals += [f"clock {real.clock:.2f}"] if real.clock is not None else []
+        if sham := about.scores[protocol].get("sham"):
+            unlike = "" if sham.matches else " (unlike the design, so no control)"
+            rivals.append(f"sham {sham.balanced_accuracy:.2f}{unlike}")
+        leak = " This protocol leaks, and is no test." * (protocol == "shuffled")
+        lines.append(
+            f"Balanced accuracy under {protocol}: {real.balanced_accuracy:.2f}, against "
+            f"{', '.join(rivals)}.{leak}"
+        )
+    lines += [f"Of its tests: {note}" for note in about.notes]
+    changed = [
+        f"{name} {then} (now {now})"
+        for name, now in library_versions().items()
+        if (then := about.libraries.get(name, now)).split(".")[:2] != now.split(".")[:2]
+    ]
+    if changed:
+        lines.append(f"Note: The model was fitted with {', '.join(changed)}. Scores may differ.")
+    return lines
+
+
+def _strictness(protocol: str) -> int:
+    order = "cohort", "subject", "session", "block", "purged"
+    return order.index(protocol) if protocol in order else len(order)
 
 
 def _annotations(prediction: Prediction) -> mne.Annotations:
@@ -24,6 +61,11 @@ def _annotations(prediction: Prediction) -> mne.Annotations:
     ]
     spans += [(start, stop - start, f"BAD_{why}") for start, stop, why in prediction.rejected]
     return mne.Annotations(*map(list, zip(*spans, strict=True)))
+
+
+def _note(prediction: Prediction, description: dict[str, Any]) -> str:
+    unlike = ["The recording is unlike the training data."] * bool(prediction.warnings)
+    return " ".join([caution(description), *unlike, *prediction.warnings])
 
 
 def _plot(prediction: Prediction, description: dict[str, Any]) -> Any:
@@ -48,7 +90,7 @@ def _plot(prediction: Prediction, description: dict[str, Any]) -> Any:
     bottom.set_yticks(range(len(classes)), classes)
     bottom.set(xlabel="Time (s)", ylabel="Predicted", ylim=(-0.5, len(classes) - 0.5))
     add_legend(figure, top)
-    add_footer(figure, caution(description))
+    add_footer(figure, _note(prediction, description))
     return figure
 
 
@@ -62,7 +104,7 @@ def write_prediction(prediction: Prediction, description: dict[str, Any], stem: 
             f"score_{name}": prediction.scores[:, i]
             for i, name in enumerate(description["classes"])
         },
-        "note": caution(description),
+        "note": _note(prediction, description),
     }
     write_text(table, pd.DataFrame(columns).to_csv(sep="\t", index=False, float_format="%.9g"))
     with atomic_path(annotations) as partial:

@@ -1,28 +1,33 @@
-"""Cleaning a recording by a model's recipe, and scoring its windows or trials."""
+"""Scoring the windows or trials of a session's recordings with a saved model."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from paineeg.config.data import Events, Trials
-from paineeg.config.recipe import Recipe
+from paineeg.config.data import Events
 from paineeg.errors import InputError
-from paineeg.evaluation.layout import lay_windows, view_windows
+from paineeg.evaluation.layout import lay_windows
 from paineeg.evaluation.segments import Segment, Unusable
-from paineeg.evaluation.specs import View
-from paineeg.io import events as labelling
 from paineeg.io.entries import read_entry
 from paineeg.io.recording import Recording
+from paineeg.io.sameness import signature
 from paineeg.io.sheet import Entry
+from paineeg.prediction.description import TrainingSession
+from paineeg.prediction.session import Scorer
 from paineeg.preprocessing.subject import assemble
+from paineeg.preprocessing.unlabelled import unlabelled
 from paineeg.storage.models import Model
 
 
 @dataclass
 class Prediction:
-    """Arrays have an entry for each clean window. Times are seconds from the recording's start."""
+    """Arrays have an entry for each clean window. Times are seconds from the recording's start.
+
+    `warnings` say how the recording is unlike the training data.
+    """
 
     onsets: np.ndarray
     duration: float
@@ -30,36 +35,116 @@ class Prediction:
     scores: np.ndarray
     rejected: list[tuple[float, float, str]]
     notes: list[str]
+    warnings: list[str] = field(default_factory=list)
 
 
-def _recipe(description: dict[str, Any], changes: dict[str, Any]) -> Recipe:
-    stored = description["recipe"]
-    # How a file is read belongs to that file; only the channels' types carry over.
-    reading = {"channel_types": stored["reading"]["channel_types"]} | changes.pop("reading", {})
-    recipe = Recipe.model_validate(stored | changes | {"reading": reading})
-    recipe.channels = description["channels"]
-    if recipe.trials:
-        start = description["trial_start"]
-        recipe.trials = Trials(
-            start=start, stop=start + description["window"], baseline=recipe.trials.baseline
+def _named_session(scorer: Scorer, name: str) -> TrainingSession:
+    sessions = scorer.about.sessions or []
+    if len(scorer.about.subjects) > 1 or not sessions:
+        raise InputError("--session needs one subject's model that has kept its cleaning.")
+    if found := [each for each in sessions if each.session == name]:
+        return found[0]
+    known = ", ".join(repr(each.session) for each in sessions)
+    raise InputError(f"The model has no session {name!r}. Choose from {known}.")
+
+
+def _choose_cleaning(
+    scorer: Scorer,
+    recordings: Sequence[Recording],
+    seen: Sequence[TrainingSession],
+    session: str | None,
+    refit: bool,
+) -> tuple[TrainingSession | None, list[str]]:
+    """The training session whose cleaning applies, if any, and what to tell the user."""
+    about, chosen = scorer.about, None
+    if session is not None:
+        chosen = _named_session(scorer, session)
+    elif len({(each.subject, each.session) for each in seen}) > 1:
+        raise InputError(
+            "These recordings are from different sessions of the training data, which were "
+            "cleaned apart. Give one session's recordings at a time."
         )
-    return recipe
+    elif seen:
+        chosen = seen[0]
+    elif about.sessions and len(about.subjects) == 1:
+        chosen = about.sessions[-1]
+    learns = about.recipe.cleaning.ica or about.recipe.cleaning.asr
+    if chosen and not refit and scorer.can_keep(chosen, recordings):
+        which = f"training session {chosen.session}" if chosen.session else "the training data"
+        return chosen, [f"Cleaned with what was fitted to {which}."] * learns
+    note = "ICA or ASR was fitted afresh, so give all the files of a session together."
+    if about.sessions is None:
+        note += " This model is of format 1, which keeps no cleaning; fit it again to keep it."
+    return None, [note] * learns
 
 
-def _events(
-    recording: Recording, file: Path | None, settings: Events, trials: bool
-) -> labelling.Labelling:
-    markers = labelling.marker_events(recording)
-    listed = labelling.read_events_file(file, settings) if file else []
-    chosen = [labelling.Event(0.0, None, "", str(recording.path), index=-1)]
-    if trials and not recording.epoched:
-        chosen = labelling.select_events(listed if file else markers, settings)
-        if not chosen:
-            raise InputError(
-                f"{file or recording.path}: this model scores trials, and no event matches "
-                f"{settings.select or 'anything'!r}. Give --events or --select."
+def predict_session(
+    model: Model,
+    paths: Sequence[Path],
+    events: Sequence[Path | None] | None = None,
+    select: str | None = None,
+    step: float | None = None,
+    session: str | None = None,
+    refit: bool = False,
+    interpolate: bool = False,
+    **changes: Any,
+) -> list[Prediction]:
+    """A prediction for each of `paths`, which are cleaned together.
+
+    Windows are `step` seconds apart, or end to end. `changes` replace parts of the recipe.
+    """
+    scorer = Scorer.of(model)
+    about, asked = scorer.about, changes.pop("reading", {})
+    reading = scorer.reading(asked)
+    entries = [Entry("new", str(path)) for path in paths]
+    recordings = [read_entry(entry, reading) for entry in entries]
+    notes, seen = [], []
+    if reading.unit_scale != 1 and "unit_scale" not in asked:
+        notes.append(
+            f"Amplitudes were multiplied by {reading.unit_scale:g}, as in training. If this file's "
+            "unit is right, add --unit-scale 1."
+        )
+    for recording in recordings:
+        if found := about.trained_on(signature(recording)):
+            seen.append(found[0])
+            notes.append(
+                f"The model was trained on {recording.path.name} (as {found[1]}), so its "
+                "predictions there are no test."
             )
-    return labelling.Labelling([chosen], [labelling.marked_spans([*markers, *listed])])
+    notes += scorer.fit_channels(recordings, interpolate)
+    kept, said = _choose_cleaning(scorer, recordings, seen, session, refit)
+    recipe = scorer.recipe(recordings, kept, **changes)
+    if kept and len(seen) == len(recordings):
+        # Judged alone, a training file might lose a channel that its session kept.
+        recipe.cleaning.bad_channels = False
+    settings = Events.model_validate(
+        about.events.model_dump() | ({"select": select} if select else {})
+    )
+    labelled = unlabelled(recordings, events or [None] * len(paths), settings, bool(recipe.trials))
+    cleaning = {entries[0].session: kept.cleaning} if kept and kept.cleaning else {}
+    prepared, signal = assemble(entries, recordings, labelled, recipe, kept=cleaning)
+    notes += said + prepared.notes
+
+    predictions = []
+    for index, path in enumerate(paths):
+        spans = [span for span in prepared.spans if prepared.pieces[span.piece].recording == index]
+        rejected = [(a, b, why) for i, a, b, why in prepared.sessions[0]["rejected"] if i == index]
+        segments = [Segment(span.piece, span.start, span.stop, "") for span in spans]
+        try:
+            layout = lay_windows(prepared, segments, about.window, step)
+        except Unusable:
+            loud = any(why == "amplitude" for *_, why in rejected)
+            hint = " It swings too widely; check its unit and gain (--unit-scale)." * loud
+            raise InputError(
+                f"{path} holds no clean stretch of {about.window:g} s to score.{hint}"
+            ) from None
+        codes, scores = scorer.score(layout, signal)
+        predicted = [about.classes[code] for code in codes]
+        unlike = scorer.differences(replace(prepared, spans=spans), signal)
+        predictions.append(
+            Prediction(layout.onset, about.window, predicted, scores, rejected, notes, unlike)
+        )
+    return predictions
 
 
 def predict(
@@ -70,45 +155,5 @@ def predict(
     step: float | None = None,
     **changes: Any,
 ) -> Prediction:
-    """Windows are `step` seconds apart, or end to end. `changes` replace parts of the recipe."""
-    description = model.description
-    recipe = _recipe(description, changes)
-    entry = Entry("new", str(path))
-    recording = read_entry(entry, recipe.reading)
-    view = View(**description["view"])
-    highest = max((high for _, high in view.bands), default=min(30, recipe.cleaning.lowpass))
-    if recording.data.info["sfreq"] < 2 * highest:
-        raise InputError(
-            f"{path} is sampled at {recording.data.info['sfreq']:g} Hz, too slowly for this model, "
-            f"which uses frequencies up to {highest:g} Hz."
-        )
-    settings = Events(**description["events"] | ({"select": select} if select else {}))
-    labelled = _events(recording, events, settings, recipe.trials is not None)
-    prepared, signal = assemble([entry], [recording], labelled, recipe)
-    window = description["window"]
-    if recipe.trials and abs((prepared.trial_start or 0) - recipe.trials.start) > 0.011:
-        raise InputError(
-            f"{path}: its epochs start at {prepared.trial_start:g} s, and the model needs trials "
-            f"from {recipe.trials.start:g} s."
-        )
-    segments = [Segment(span.piece, span.start, span.stop, "") for span in prepared.spans]
-    try:
-        layout = lay_windows(prepared, segments, window, step)
-    except Unusable:
-        raise InputError(f"{path} holds no clean stretch of {window:g} s to score.") from None
-    X = view_windows(layout, signal, view, description["channels"])
-    codes, scores, _ = model.fitted.predict(
-        X if model.extractor is None else model.extractor.transform(X)
-    )
-    return Prediction(
-        layout.onset,
-        window,
-        [description["classes"][code] for code in codes],
-        scores,
-        [
-            (start, stop, why)
-            for session in prepared.sessions
-            for _, start, stop, why in session["rejected"]
-        ],
-        prepared.notes,
-    )
+    """`predict_session` for one recording."""
+    return predict_session(model, [path], [events], select, step, **changes)[0]

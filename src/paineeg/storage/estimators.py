@@ -3,16 +3,22 @@
 import io
 import json
 import shlex
+import sys
+import warnings
 import zipfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import skops.io
+from sklearn.exceptions import InconsistentVersionWarning
 
 from paineeg.errors import InputError
 from paineeg.registry import find_stored, path_of, stable_names
+from paineeg.storage.archives import unpack
+from paineeg.storage.soundness import require_sound
 
+Node = dict[str, Any]
 _SCHEMA = "schema.json"
 _PACKAGE = "paineeg"
 # Beside what skops trusts by itself.
@@ -24,29 +30,46 @@ _FOREIGN = {
 }
 
 
-def _renamed(archive: bytes, rename: Callable[[str], str]) -> bytes:
-    """The archive with each class's path passed through `rename`."""
+def _rewritten(archive: bytes, visit: Callable[[Node], None], most: int) -> bytes:
+    """The archive after `visit` has seen, and perhaps changed, each node of its schema."""
+    with zipfile.ZipFile(io.BytesIO(archive)) as old:
+        members = unpack(old, most)
+    arrays = {}
 
-    def node(state: dict[str, Any]) -> dict[str, Any]:
+    def node(state: Node) -> Node:
         if isinstance(state.get("__module__"), str) and isinstance(state.get("__class__"), str):
-            path = f"{state['__module__']}.{state['__class__']}"
-            if (new := rename(path)) != path:
-                state["__module__"], _, state["__class__"] = new.rpartition(".")
+            visit(state)
+            if "file" in state:
+                arrays[state.get("__id__") or object(), state["file"]] = members[state["file"]]
         return state
 
-    result = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(archive)) as old, zipfile.ZipFile(result, "w") as new:
-        for name in old.namelist():
-            content = old.read(name)
-            if name == _SCHEMA:
-                content = json.dumps(json.loads(content, object_hook=node)).encode()
+    members[_SCHEMA] = json.dumps(json.loads(members[_SCHEMA], object_hook=node)).encode()
+    # Each node that names an array gets a copy of it.
+    if sum(map(len, arrays.values())) > most:
+        raise ValueError(f"it would unpack to more than {most / 1e6:.0f} MB")
+    with zipfile.ZipFile(result := io.BytesIO(), "w") as new:
+        for name, content in members.items():
             new.writestr(name, content)
     return result.getvalue()
 
 
+def _path(node: Node) -> str:
+    return f"{node['__module__']}.{node['__class__']}"
+
+
+def _rename(node: Node, path: str) -> None:
+    node["__module__"], _, node["__class__"] = path.rpartition(".")
+
+
 def dump_estimators(estimators: list[Any]) -> bytes:
-    names = {path: f"{_PACKAGE}.{name}" for path, name in stable_names().items()}
-    return _renamed(skops.io.dumps(estimators), lambda path: names.get(path, path))
+    names = stable_names()
+
+    def name(node: Node) -> None:
+        if _path(node) in names:
+            _rename(node, f"{_PACKAGE}.{names[_path(node)]}")
+
+    archive = skops.io.dumps(estimators)
+    return _rewritten(archive, name, sys.maxsize)
 
 
 def _own_name(path: str) -> str | None:
@@ -54,19 +77,26 @@ def _own_name(path: str) -> str | None:
     return path.rpartition(".")[2] if path.startswith(f"{_PACKAGE}.") else None
 
 
-def load_estimators(archive: bytes, trust: Sequence[str], source: Path) -> list[Any]:
+def load_estimators(
+    archive: bytes, trust: Sequence[str], source: Path, most: int = sys.maxsize
+) -> list[Any]:
+    """At most `most` bytes are unpacked."""
     allowed, shown = {*_FOREIGN, *trust}, {}
 
-    def resolve(path: str) -> str:
-        name = _own_name(path)
-        if name is None or (found := find_stored(name)) is None:
-            return path
-        shown[path_of(found.cls)] = f"{_PACKAGE}.{name}"
-        if not found.imports_code or name in map(_own_name, trust):
-            allowed.add(path_of(found.cls))
-        return path_of(found.cls)
+    def resolve(node: Node) -> None:
+        # A tree reads as many class counts as it is told to have outputs, while it is being built.
+        is_tree = node.get("__loader__") == "TreeNode"
+        if is_tree and node["__reduce__"]["args"]["content"][2]["content"] != "1":
+            raise ValueError("a tree has several outputs")
+        if (name := _own_name(_path(node))) and (found := find_stored(name)):
+            _rename(node, path_of(found.cls))
+            shown[_path(node)] = f"{_PACKAGE}.{name}"
+            if not found.imports_code or name in map(_own_name, trust):
+                allowed.add(_path(node))
+        elif name and _path(node) not in trust:
+            raise InputError(f"{source} holds a {name}, which this release lacks. Upgrade paineeg.")
 
-    archive = _renamed(archive, resolve)
+    archive = _rewritten(archive, resolve, most)
     needed = skops.io.get_untrusted_types(data=archive)
     if unknown := [shown.get(path, path) for path in needed if path not in allowed]:
         flags = " ".join(f"--trust {shlex.quote(name)}" for name in unknown)
@@ -74,4 +104,9 @@ def load_estimators(archive: bytes, trust: Sequence[str], source: Path) -> list[
             f"{source} uses or imports code that is not part of paineeg. If you trust where the "
             f"model came from, add {flags}"
         )
-    return skops.io.loads(archive, trusted=needed)
+    with warnings.catch_warnings():
+        # The description names the versions, and `predict` says once where they differ.
+        warnings.simplefilter("ignore", InconsistentVersionWarning)
+        estimators = skops.io.loads(archive, trusted=needed)
+    require_sound(estimators)
+    return estimators

@@ -57,7 +57,12 @@ def variants(setting: Setting) -> Iterator[Variant]:
                     _variant(setting.config, kind, features, task),
                     name=f"{features}_{scenario}",
                     headline=(scenario, features, kind) == best,
-                    tags={"scenario": scenario, "features": features},
+                    tags={
+                        "scenario": scenario,
+                        "features": features,
+                        # A model that knew only the headline's two classes would call rest pain.
+                        "default_model": (scenario, features) == ("all", best[1]),
+                    },
                 )
 
 

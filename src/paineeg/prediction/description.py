@@ -1,0 +1,109 @@
+"""What a saved model says of itself, checked before anything relies on it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from paineeg.config.base import Positive
+from paineeg.config.data import Events
+from paineeg.config.recipe import Recipe
+from paineeg.evaluation.specs import Task, View
+from paineeg.io.sameness import Signature, same_samples
+from paineeg.prediction.likeness import Profile
+from paineeg.preprocessing.kept import KeptCleaning
+from paineeg.storage.models import Model, damaged
+
+_MOST_HERTZ = 20_000
+
+
+class _Stored(BaseModel):
+    """Later releases may add keys."""
+
+    model_config = ConfigDict(extra="ignore", allow_inf_nan=False)
+
+
+class TrainingSession(_Stored):
+    """`signatures` holds each recording's, by its path in the sheet."""
+
+    subject: str
+    session: str
+    signatures: dict[str, Signature]
+    cleaning: KeptCleaning | None
+
+    @model_validator(mode="after")
+    def _can_be_compared(self) -> Self:
+        for each in self.signatures.values():
+            same_samples(each, each)
+        return self
+
+    def file_like(self, signature: Signature) -> str | None:
+        alike = (name for name, own in self.signatures.items() if same_samples(own, signature))
+        return next(alike, None)
+
+
+class Score(_Stored):
+    balanced_accuracy: float
+    chance: float
+    clock: float | None = None
+    matches: bool = True
+
+
+class Description(_Stored):
+    """The fields with a default are absent from format 1."""
+
+    study: str
+    method: str
+    variant: str
+    data: str
+    subjects: Annotated[list[str], Field(min_length=1)]
+    classes: Annotated[list[str], Field(min_length=2)]
+    channels: Annotated[list[str], Field(min_length=1)]
+    window: Positive
+    trial_start: float | None
+    recipe: Recipe
+    events: Events
+    view: View
+    scores: dict[str, dict[Literal["held_out", "sham"], Score]]
+    notes: list[str]
+    task: Task | None = None
+    finding: str | None = None
+    cleaned_channels: list[str] | None = None
+    sessions: list[TrainingSession] | None = None
+    profile: Profile | None = None
+    libraries: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        rate = self.recipe.cleaning.rate
+        if rate > _MOST_HERTZ or not 0 < (self.view.rate or rate) <= _MOST_HERTZ:
+            raise ValueError("its rate is out of range")
+        if not all(0 < low < min(high, rate / 2) for low, high in self.view.bands):
+            raise ValueError("a band is out of range")
+        if (self.trial_start is None) != (self.recipe.trials is None):
+            raise ValueError("its trials do not match its recipe")
+        kept = [each.cleaning.channels for each in self.sessions or [] if each.cleaning]
+        if not all(
+            set(self.channels) <= set(own)
+            for own in [*kept, self.cleaned_channels or self.channels]
+        ):
+            raise ValueError("its cleaning lacks some of its channels")
+        if self.profile and len(self.profile.pattern) != len(self.channels):
+            raise ValueError("its profile does not match its channels")
+        return self
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        try:
+            return cls.model_validate(model.description)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            place = ".".join(map(str, problem["loc"]))
+            why = problem["msg"].removeprefix("Value error, ")
+            raise damaged(model.path, f"model.json, {place or 'as a whole'}: {why}") from None
+        except (KeyError, TypeError, IndexError) as error:
+            raise damaged(model.path, f"model.json: {error}") from None
+
+    def trained_on(self, signature: Signature) -> tuple[TrainingSession, str] | None:
+        """The session and the name of the training recording that holds these samples."""
+        found = ((each, each.file_like(signature)) for each in self.sessions or [])
+        return next(((each, name) for each, name in found if name is not None), None)
