@@ -26,11 +26,13 @@ def config_file(path: Path) -> Path:
 
 
 def given_settings(files: Sequence[Path], pairs: Sequence[str]) -> dict[str, Any]:
-    from snakemake.cli import parse_config
-
     given: dict[str, Any] = {}
     for file in files:
         given = merge(given, read_config_file(file))
+    if not pairs:
+        return given
+    from snakemake.cli import parse_config
+
     try:
         return merge(given, parse_config(pairs))
     except ValueError as error:

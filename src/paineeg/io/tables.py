@@ -5,12 +5,14 @@ The Snakefile imports this module, so it loads only the standard library.
 
 import csv
 import difflib
+import gc
 import io
 import re
 import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
@@ -31,6 +33,8 @@ MAX_CELLS = 10_000_000
 MAX_SHEET_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 300_000_000
 _HEADER_SEARCH_ROWS = 30
+# Rows of nothing but separators, of which Excel may save a million, do not count.
+_TOO_MANY_ROWS = re.compile(rb'(?:[\s,;|"\0]*+[^\r\n]++){%d}+' % (MAX_ROWS + 1))
 # As BIDS, MATLAB, pandas and Excel write a missing value. `Nan` and `NA` may be someone's name.
 _MISSING = {"n/a", "N/A", "N/a", "n/A", "NaN", "nan", "NAN", "#N/A", "<missing>", "<undefined>"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -132,6 +136,19 @@ class Table:
                     )
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows are many objects that all stay, and tracing them would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def read_table(path: Path, expected: Sequence[str] = (), encoding: str | None = None) -> Table:
     """Read a table whose header row holds at least one of the `expected` column names.
 
@@ -144,6 +161,8 @@ def read_table(path: Path, expected: Sequence[str] = (), encoding: str | None = 
         sheets = _read_sheets(path, content)
         lines = max(sheets, key=lambda sheet: _find_header(sheet, names)[1][0], default=[])
         delimiter = ""
+    elif _TOO_MANY_ROWS.match(content):
+        raise _too_large(path, MAX_ROWS, "rows")
     else:
         delimiter, lines = _split(path, decode(path, content, encoding), names)
     if not lines:
@@ -170,8 +189,6 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _clean(cell: str) -> str:
-    if cell.isascii():
-        return cell.strip()
     return cell.translate(_INVISIBLE).replace("\xa0", " ").strip()
 
 
@@ -189,9 +206,6 @@ def _split(path: Path, text: str, names: set[str]) -> tuple[str, list[_Line]]:
         start = _lines(path, text[:200_000], delimiter, strict=False)
         return _find_header(list(islice(start, _HEADER_SEARCH_ROWS)), names)[1]
 
-    filled = re.finditer(r'[^\s,;|"][^\r\n]*', text)
-    if next(islice(filled, MAX_ROWS, None), None):
-        raise _too_large(path, MAX_ROWS, "rows")
     delimiter = max(delimiters, key=score)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise _too_large(path, MAX_CELLS, "cells")
@@ -210,12 +224,12 @@ def _lines(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[_Lin
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
-    number = 1
+    number, clean = 1, str.strip if text.isascii() else _clean
     try:
         for raw in reader:
             if len(raw) > MAX_COLUMNS and strict:
                 raise _too_large(path, MAX_COLUMNS, "columns")
-            cells = [_clean(cell) for cell in raw]
+            cells = list(map(clean, raw))
             if any(cells):
                 yield number, cells
             number = reader.line_num + 1
