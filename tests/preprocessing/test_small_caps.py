@@ -56,6 +56,13 @@ def test_a_recording_without_blinks_loses_nothing(test_data):
     assert record["components"] == [] and record["blinks"]["text"] == "No blinks were found."
 
 
+def test_a_muse_keeps_its_forehead_channels_and_names_its_blinks(test_data):
+    recording = read_recording(test_data / "muse-twice/s01_first.edf")
+    _, record = clean_session([recording], [[]], recording.data.ch_names, Cleaning(rate=128), 60, 0)
+    assert record["components"] == []
+    assert record["blinks"]["count"] > 50 and record["blinks"]["remain"]
+
+
 def test_iclabel_removes_blinks_and_refuses_a_small_cap(test_data):
     trial = resting_trial(test_data, TEN_TWENTY, ica_labels="iclabel")
     assert trial.blinks_left < 0.2 and trial.kept > 0.9

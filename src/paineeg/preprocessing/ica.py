@@ -14,6 +14,8 @@ from paineeg.preprocessing.sparing import Sparing
 
 _MOST_SAMPLES = 20_000
 _LEAST_EYE_MICROVOLTS = 40
+# With fewer channels, a component beside the eyes is simply all of that channel's signal.
+_LEAST_FOR_PATTERNS = 8
 # The share of the EEG that all removals may cost together. Eye components after the first are
 # the least certain, and must stay within the usual cost, or add next to nothing.
 _MOST_COST, _USUAL_COST, _SLIGHT_COST = 0.16, 0.10, 0.01
@@ -189,7 +191,7 @@ def _is_eye(
     if _follows(source, eog):
         return True
     near, far = distance < scalp.BESIDE_EYES, distance >= scalp.FRONTAL
-    if not near.any() or not far.any():
+    if len(pattern) < _LEAST_FOR_PATTERNS or not near.any() or not far.any():
         return False
     # A component that is merely absent at the forehead must not pass, so the peak counts as it is.
     strength = np.abs(pattern - np.median(pattern[far]))
