@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from paineeg.config.base import Positive
+from paineeg.config.base import Positive, StudyName
 from paineeg.config.data import Events
 from paineeg.config.recipe import Recipe
 from paineeg.evaluation.specs import Task, View
@@ -51,7 +51,7 @@ class Score(_Stored):
 class Description(_Stored):
     """The fields with a default are absent from format 1."""
 
-    study: str
+    study: StudyName
     method: str
     variant: str
     data: str

@@ -54,3 +54,7 @@ def add_commands(command: Command) -> None:
     predict.add_argument("--line-frequency", type=int, choices=(50, 60))
     add_reading(predict)
     predict.set_defaults(unit_scale=None)  # the model's own
+
+    validate = command("validate", "validate:validate", "score a saved model on another cohort")
+    _add_model(validate)
+    add_config(validate)
