@@ -16,7 +16,8 @@ from benchmarks.literal import LiteralNetwork
 from benchmarks.measure import Timing, best_of, require_close
 from benchmarks.subject import C19, classes
 from paineeg.features.windows import Windows, evenly
-from paineeg.models.networks.training import Crops, Learner, train
+from paineeg.models.networks.crops import Crops
+from paineeg.models.networks.training import Learner, train
 from paineeg.models.neural import DFBConvNet
 from paineeg.models.runtime import Runtime
 
@@ -25,11 +26,16 @@ _STEPS = 8
 _LITERAL_BATCH = 8
 
 
-def make_learner(X: Windows, y: np.ndarray, seed: int = 0) -> Learner:
-    """What `DFBConvNet.fit` trains, with its default settings."""
-    estimator = DFBConvNet(random_state=seed)
+def make_learner(X: Windows, y: np.ndarray, seed: int = 0, **changes: str) -> Learner:
+    """What `DFBConvNet.fit` trains, with its default settings but for the `changes`."""
+    estimator = DFBConvNet(random_state=seed, **changes)
     estimator.classes_ = np.unique(y)
-    return estimator._learner(X, y)
+    return estimator._learner(X, y, Runtime())
+
+
+def plain_learner(X: Windows, y: np.ndarray, seed: int = 0) -> Learner:
+    """Random weights, and crops that are only scaled and stay in float32."""
+    return make_learner(X, y, seed, initialisation="random", precision="float32")
 
 
 class BareLoop:
@@ -65,20 +71,21 @@ def _channels_last(network: nn.Module) -> nn.Module:
 
 
 def dfb_step() -> Timing:
-    learner = make_learner(*classes(C19, (3, 3, 3), 1))
-    literal = LiteralNetwork(learner.network)
-    both = [np.log(_loss_and_gradient(each, learner)) for each in (learner.network, literal)]
+    X, y = classes(C19, (3, 3, 3), 1)
+    learner, plain = make_learner(X, y), plain_learner(X, y)
+    literal = LiteralNetwork(plain.network)
+    both = [np.log(_loss_and_gradient(each, plain)) for each in (plain.network, literal)]
     require_close("the logarithms of loss and gradient norm", both[0], both[1], 1e-3)
+    loop = BareLoop(deepcopy(learner.network), learner)
 
     def lightning() -> None:
-        learner.network.train()
-        train(learner, [_STEPS], Runtime(), "step")
+        train(learner, [learner.step + _STEPS], Runtime(), "step")
 
     def bare() -> None:
-        BareLoop(learner.network, learner)(range(_STEPS))
+        loop(range(_STEPS))
         learner.recalibrate()
 
-    loops = [partial(BareLoop(each, learner), [0]) for each in (literal, _channels_last(literal))]
+    loops = [partial(BareLoop(each, plain), [0]) for each in (literal, _channels_last(literal))]
     timings = best_of(5, lightning, bare, learner.recalibrate, *loops)
     whole, without, calibration, baseline, tuned = (seconds for seconds, _ in timings)
     ours = (whole - calibration) / _STEPS

@@ -1,27 +1,24 @@
 """Training time to 0.90 purged balanced accuracy, on eegmat's rest against arithmetic.
 
-Both sides start from the same weights and see the same batches. Each is charged for the shortest
-training that reaches the goal, and not for the scoring that finds it.
+Both sides see the same batches. Each is charged for the shortest training that reaches the goal,
+and not for the scoring that finds it. Ours is a whole `fit`, its initialisation included.
 """
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
 
-from benchmarks.dfb import BareLoop, make_learner
+from benchmarks.dfb import BareLoop, plain_learner
 from benchmarks.literal import LiteralNetwork
 from benchmarks.measure import Disagreement, Skipped, Timing, timed
 from benchmarks.subject import C19
 from paineeg.features.windows import Windows
 from paineeg.io.recording import read_recording
-from paineeg.models.networks.training import Crops, Learner, train
-from paineeg.models.runtime import Runtime
+from paineeg.models.networks.crops import Crops
+from paineeg.models.neural import DFBConvNet
 from paineeg.models.search import balanced_accuracy
 from paineeg.preprocessing.filters import bandpass
 
@@ -32,15 +29,11 @@ _RATE = 500
 _SECONDS, _HELD, _GAP = 58, (23, 35), 2
 _HELD_CROPS = 48
 _EVERY = 5
-_MOST_STEPS = 60
-Score = Callable[[nn.Module], float]
+_MOST_STEPS = 400
+Split = tuple[Windows, np.ndarray, Windows, np.ndarray]
 
 
-class _Reached(Exception):
-    pass
-
-
-def _split(folder: Path, subject: str) -> tuple[Windows, np.ndarray, Windows, np.ndarray]:
+def _split(folder: Path, subject: str) -> Split:
     """Of each class's 58 s, the middle 12 s are held out, with a gap of 2 s on each side."""
     starts = np.arange((_SECONDS - 1) * _RATE + 1)
     onsets = starts / _RATE
@@ -56,69 +49,63 @@ def _split(folder: Path, subject: str) -> tuple[Windows, np.ndarray, Windows, np
     return training, np.repeat([0, 1], apart.sum()), held, np.repeat([0, 1], _HELD_CROPS)
 
 
-def _scorer(held: Crops, truth: np.ndarray) -> Score:
-    @torch.no_grad()
-    def score(network: nn.Module) -> float:
-        logits = torch.cat([network.eval()(batch) for batch in held.batches(8)])
-        return balanced_accuracy(truth, logits.argmax(dim=1).numpy())
-
-    return score
-
-
-def _ours(learner: Learner, score: Score) -> tuple[float, int, bool]:
-    """The shortest fit is found in one run, and then timed alone from the same start."""
-    start = {name: value.clone() for name, value in learner.network.state_dict().items()}
-    lengths, tried = range(_EVERY, _MOST_STEPS + 1, _EVERY), []
-
-    def check() -> float:
-        tried.append(score(learner.network))
-        if tried[-1] >= GOAL:
-            raise _Reached
-        return tried[-1]
-
-    with suppress(_Reached):
-        train(learner, lengths, Runtime(), "search", check)
-    steps = lengths[len(tried) - 1]
-    learner.network.load_state_dict(start)
-    learner.network.train()
-    seconds, _ = timed(lambda: train(learner, [steps], Runtime(), "timed"))
-    return seconds, steps, score(learner.network) >= GOAL
-
-
-def _baseline(loop: BareLoop, score: Score) -> tuple[float, int, bool]:
-    seconds = 0.0
+def _ours(split: Split, seed: int) -> tuple[float, int]:
+    X, y, held, truth = split
     for steps in range(_EVERY, _MOST_STEPS + 1, _EVERY):
-        seconds += timed(partial(loop, range(steps - _EVERY, steps)))[0]
-        if score(loop.network) >= GOAL:
-            return seconds, steps, True
-    return seconds, _MOST_STEPS, False
+        seconds, model = timed(partial(DFBConvNet(steps, random_state=seed).fit, X, y))
+        if balanced_accuracy(truth, model.predict(held)) >= GOAL:
+            return seconds, steps
+    return np.inf, _MOST_STEPS
 
 
-def _describe(seconds: float, steps: int, reached: bool) -> str:
-    return f"{'' if reached else 'not within '}{steps} steps, {seconds:.1f} s"
+class _Baseline:
+    """The literal network from random weights, trained a few steps at a time."""
+
+    def __init__(self, split: Split, seed: int) -> None:
+        X, y, held, self.truth = split
+        learner = plain_learner(X, y, seed)
+        self.loop, self.seed = BareLoop(LiteralNetwork(learner.network), learner), seed
+        self.held = Crops(held, learner.crops.scale[..., 0].numpy())
+        self.steps, self.seconds, self.reached = 0, 0.0, False
+
+    def advance(self) -> None:
+        torch.manual_seed(self.seed * _MOST_STEPS + self.steps)
+        self.seconds += timed(partial(self.loop, range(self.steps, self.steps + _EVERY)))[0]
+        self.steps += _EVERY
+        with torch.no_grad():
+            logits = torch.cat([self.loop.network.eval()(each) for each in self.held.batches(8)])
+        self.reached = balanced_accuracy(self.truth, logits.argmax(dim=1).numpy()) >= GOAL
+
+
+def _race(runs: list[_Baseline]) -> bool:
+    """Advance the run that has had least time, until the median is known. Say whether it is.
+
+    The slower half only needs to be known to be slower, which saves most of the row's time.
+    """
+    while True:
+        faster = sorted(runs, key=lambda run: run.seconds)[: len(runs) // 2 + 1]
+        waiting = [run for run in faster if not run.reached and run.steps < _MOST_STEPS]
+        if not waiting:
+            return all(run.reached for run in faster)
+        waiting[0].advance()
 
 
 def dfb_time_to_accuracy() -> Timing:
     folder = Path(os.environ.get("PAINEEG_TEST_DATA", "")) / "eegmat"
     if not os.environ.get("PAINEEG_TEST_DATA") or not folder.is_dir():
         raise Skipped("set PAINEEG_TEST_DATA to the folder that holds eegmat/")
-    ours, baseline, capped = [], [], 0
-    for subject, seed in RUNS:
-        X, y, held, truth = _split(folder, subject)
-        learner = make_learner(X, y, seed)
-        plain = BareLoop(LiteralNetwork(learner.network), learner)
-        score = _scorer(Crops(held, learner.crops.scale[..., 0].numpy()), truth)
-        torch.manual_seed(seed)
-        fast, slow = _ours(learner, score), _baseline(plain, score)
+    splits = [(_split(folder, subject), seed) for subject, seed in RUNS]
+    plain = [_Baseline(*each) for each in splits]
+    ours = [_ours(*each) for each in splits]
+    is_exact = _race(plain)
+    for (subject, seed), (seconds, steps), run in zip(RUNS, ours, plain, strict=True):
         print(
-            f"  subject {subject}, seed {seed}: ours {_describe(*fast)}; "
-            f"baseline {_describe(*slow)}",
-            flush=True,
+            f"  subject {subject}, seed {seed}: ours {steps} steps, {seconds:.2f} s; baseline "
+            f"{'' if run.reached else 'over '}{run.steps} steps, {run.seconds:.0f} s"
         )
-        ours.append(fast[0] if fast[2] else np.inf)
-        baseline.append(slow[0])
-        capped += not slow[2]
-    if np.median(ours) == np.inf:
+    if (median := float(np.median([seconds for seconds, _ in ours]))) == np.inf:
         raise Disagreement(f"half or more of our runs did not reach {GOAL}")
-    note = f"the baseline was stopped in {capped} of {len(ours)} runs: its time is a lower bound"
-    return Timing(float(np.median(ours)), float(np.median(baseline)), note if capped else "")
+    note = f"half the baseline's runs need over {_MOST_STEPS} steps: its time is a lower bound"
+    return Timing(
+        median, float(np.median([run.seconds for run in plain])), "" if is_exact else note
+    )

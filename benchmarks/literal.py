@@ -27,7 +27,8 @@ class LiteralNetwork(nn.Module):
         self.output = nn.Linear(source.output.in_features, source.output.out_features)
         self.output.load_state_dict(source.output.state_dict())
         for literal, fast in zip(self.branches, source.branches, strict=True):
-            weights = [fast.temporal.T[:, None, None], fast.spatial.T[:, None, :, None]]
+            spatial = fast.whitening @ fast.spatial
+            weights = [fast.temporal.T[:, None, None], spatial.T[:, None, :, None]]
             weights += [weight.permute(2, 1, 0)[:, :, None] for weight in fast.weights]
             convolutions = [layer for layer in literal if isinstance(layer, nn.Conv2d)]
             for layer, weight in zip(convolutions, weights, strict=True):

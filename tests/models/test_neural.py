@@ -8,7 +8,7 @@ from torch import nn
 from paineeg.features.windows import Windows
 from paineeg.models import neural
 from paineeg.models.networks.dfb import DFBNetwork
-from paineeg.models.networks.training import Learner
+from paineeg.models.networks.training import Learner, train
 from paineeg.models.neural import Autoencoder, DFBConvNet, ModuleClassifier
 from paineeg.models.runtime import Runtime
 
@@ -108,3 +108,47 @@ def test_the_autoencoder_learns_a_potential_in_the_datas_unit():
     model = Autoencoder(2, steps=100, batch_size=16, learning_rate=5e-3).fit(trials[:30])
     assert abs(model.reconstruct(trials[30:]) - trials[30:]).mean() < 0.5 * abs(trials).mean()
     assert abs(np.corrcoef(sizes, model.transform(trials).T)[0, 1:]).max() > 0.9
+
+
+def hidden_source(seed):
+    """Eight channels of rank seven, whose second half doubles a source 30 times below the rest."""
+    mixing = np.random.default_rng(0).normal(size=(8, 7)) * [1, *6 * [30]]
+    sources = np.random.default_rng(seed).normal(size=(7, 20_000))
+    sources[0, 10_000:] *= 2
+    starts = np.r_[0:9500:200, 10_000:19_500:200]
+    return Windows((1e-6 * mixing @ sources).astype("f4")[None], starts, 500), starts >= 10_000
+
+
+@pytest.mark.parametrize("precision", ["auto", "float32"])
+def test_the_start_from_covariances_finds_a_weak_source(precision):
+    def score(**changes):
+        model = DFBConvNet(steps=10, batch_size=8, precision=precision, **changes)
+        return model.fit(*hidden_source(1)).score(*hidden_source(2))
+
+    assert score() > 0.95
+    assert score(initialisation="random") < 0.7
+
+
+def test_the_stored_network_is_the_trained_one_with_its_whitening():
+    (windows, y), model = hidden_source(1), DFBConvNet(steps=3, batch_size=8, precision="float32")
+    stored = model.fit(windows, y).predict_proba(windows)
+    learner = model._learner(windows, y.astype(int), Runtime())
+    train(learner, [3], Runtime(), "key")
+    with torch.no_grad():
+        assert_allclose(stored, learner.network(learner.crops(slice(None))).softmax(1), atol=1e-4)
+    assert np.ptp(stored[:, 0]) > 0.2
+
+
+@pytest.mark.parametrize("name", ["initialisation", "precision"])
+def test_an_unknown_choice_is_refused(name):
+    with pytest.raises(ValueError, match=f"{name} must be .* not 'half'"):
+        DFBConvNet(**{name: "half"}).fit(X, Y)
+
+
+def test_a_model_stored_without_the_newer_settings_can_be_cloned():
+    model = DFBConvNet(7, 8, 0.01, 0.2, 3)
+    del model.initialisation, model.precision
+    assert clone(model).get_params() == {
+        **{"steps": 7, "batch_size": 8, "learning_rate": 0.01, "dropout": 0.2, "random_state": 3},
+        **{"initialisation": "random", "precision": "float32"},
+    }

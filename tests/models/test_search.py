@@ -10,7 +10,7 @@ from optuna.storages.journal import JournalFileBackend
 from sklearn.metrics import recall_score
 
 from paineeg.errors import FitFailed
-from paineeg.models.search import Trial, balanced_accuracy, ranked, search
+from paineeg.models.search import Plateau, Trial, balanced_accuracy, ranked, search
 
 GRID = {"x": [0.1, 1, 10], "kind": ["a", None, (1, 2)]}
 RANGES = {
@@ -90,3 +90,28 @@ def test_rounding_noise_does_not_break_a_tie():
 def test_a_range_needs_a_budget():
     with pytest.raises(ValueError, match="budget"):
         search(RANGES, objective)
+
+
+@pytest.mark.parametrize(
+    ("curve", "tried"),
+    [
+        ({25: 0.6, 50: 0.7, 100: 0.8, 200: 0.9}, 4),
+        ({25: 0.6, 50: 0.7, 100: 0.705, 200: 0.9}, 3),
+        ({25: 0.5, 50: 0.4, 100: 0.9}, 2),
+        ({25: 0.995, 50: 1}, 1),
+        # Lengths that lie close together are judged over a doubling.
+        ({10: 0.6, 11: 0.6, 12: 0.59, 20: 0.62, 21: 0.62, 40: 0.62, 41: 1}, 6),
+        ({25: math.nan, 50: 0.6, 100: 0.7, 200: 0.8}, 4),
+    ],
+)
+def test_a_plateau_prunes_the_longer_trials_for_good(curve, tried, tmp_path):
+    calls = []
+
+    def score(params):
+        calls.append(params["steps"])
+        return curve[params["steps"]]
+
+    for _ in range(2):
+        storage = JournalStorage(JournalFileBackend(str(tmp_path / "journal")))
+        trials = search({"steps": [*curve]}, score, storage=storage, pruner=Plateau("steps", 0.01))
+        assert [trial.params["steps"] for trial in trials] == calls == [*curve][:tried]

@@ -97,4 +97,5 @@ def test_requests_follow_the_size_of_the_data():
         return request(Costs().job(study, job))
 
     assert largest().memory_mb > 2 * largest(simulation={"subjects": 3}).memory_mb
-    assert largest().minutes > 2 * largest(dfb={"training": {"steps": [25, 50]}}).minutes
+    unpruned = largest(dfb={"training": {"least_gain": None}})
+    assert unpruned.minutes > 2 * largest(dfb={"training": {"steps": [25, 50]}}).minutes

@@ -334,7 +334,10 @@ $defs:
         default:
           batch_size: 32
           dropout: 0.5
+          initialisation: covariance
           learning_rate: 0.001
+          least_gain: 0.01
+          precision: auto
           steps: [25, 50, 100, 200, 400]
       window: {default: 1.0, description: Length of a crop in seconds., minimum: 1,
         title: Window, type: number}
@@ -1027,8 +1030,37 @@ $defs:
           Size, type: integer}
       dropout: {default: 0.5, description: Dropout after each block., exclusiveMaximum: 1,
         minimum: 0, title: Dropout, type: number}
+      initialisation:
+        default: covariance
+        description: '`covariance` whitens each band and starts from the training
+          classes'' covariances; `random`
+
+          does neither.'
+        enum: [covariance, random]
+        title: Initialisation
+        type: string
       learning_rate: {default: 0.001, description: Adam's learning rate., exclusiveMinimum: 0,
         title: Learning Rate, type: number}
+      least_gain:
+        anyOf:
+        - {exclusiveMaximum: 1, exclusiveMinimum: 0, type: number}
+        - {type: 'null'}
+        default: 0.01
+        description: 'Longer lengths are pruned once doubling the steps adds less
+          than this to the inner folds''
+
+          mean balanced accuracy, or less is left to gain. With `null`, every length
+          is tried.'
+        title: Least Gain
+      precision:
+        default: auto
+        description: '`auto` trains in bfloat16 on a CPU that has it, and follows
+          `compute.mixed_precision` on a
+
+          GPU. `float32` never reduces the precision.'
+        enum: [auto, float32]
+        title: Precision
+        type: string
       steps:
         default: [25, 50, 100, 200, 400]
         description: Training lengths that the inner folds choose from. With one,
@@ -1262,7 +1294,10 @@ properties:
       training:
         batch_size: 32
         dropout: 0.5
+        initialisation: covariance
         learning_rate: 0.001
+        least_gain: 0.01
+        precision: auto
         steps: [25, 50, 100, 200, 400]
       window: 1.0
   elm:

@@ -68,12 +68,21 @@ class Study(Section):
 class Training(Section):
     steps: Counts = [25, 50, 100, 200, 400]
     """Training lengths that the inner folds choose from. With one, no inner fold is run."""
+    least_gain: Annotated[float, Field(gt=0, lt=1)] | None = 0.01
+    """Longer lengths are pruned once doubling the steps adds less than this to the inner folds'
+    mean balanced accuracy, or less is left to gain. With `null`, every length is tried."""
     batch_size: Folds = 32
     """Crops in each step."""
     learning_rate: Positive = 1e-3
     """Adam's learning rate."""
     dropout: Annotated[float, Field(ge=0, lt=1)] = 0.5
     """Dropout after each block."""
+    initialisation: Literal["covariance", "random"] = "covariance"
+    """`covariance` whitens each band and starts from the training classes' covariances; `random`
+    does neither."""
+    precision: Literal["auto", "float32"] = "auto"
+    """`auto` trains in bfloat16 on a CPU that has it, and follows `compute.mixed_precision` on a
+    GPU. `float32` never reduces the precision."""
 
 
 Baseline = Literal[

@@ -12,12 +12,17 @@ from sklearn.base import clone
 
 from paineeg.methods.base import Fitted, Method, Shape, Workbench, trial_facts
 from paineeg.models.neural import DFBConvNet, ModuleClassifier
-from paineeg.models.search import Params, Space, Splits, ranked
+from paineeg.models.search import Params, Plateau, Space, Splits, Trial, ranked, search
 from paineeg.naming import fingerprint
 from paineeg.registry import stored
 
 # Neighbouring crops are nearly the same, so a few hundred show a fold's accuracy.
-_MOST_HELD = 512
+_MOST_HELD = 256
+
+
+def _free_ended_runs() -> None:
+    """Lightning's objects form cycles, which would keep networks and their optimisers."""
+    gc.collect()
 
 
 @stored("FittedNetwork")
@@ -29,50 +34,75 @@ class FittedNetwork(Fitted):
 
 @dataclass
 class NetworkMethod(Method):
-    """One training run on each inner fold scores all the listed `steps`."""
+    """One training run on each inner fold scores all the listed `steps`.
+
+    With a `least_gain`, the runs of all inner folds advance together from one length to the next,
+    and end when their mean score has stopped rising. The space must then be rising `steps` alone.
+    """
+
+    least_gain: float | None = None
 
     def _fresh(self, settings: Params) -> Any:
-        # Lightning's objects form cycles, which would keep the last network and its optimiser.
-        gc.collect()
         return clone(self.classifier).set_params(**settings)
 
     def fit(self, X: Any, y: np.ndarray, splits: Splits, bench: Workbench) -> Fitted:
         trials = self._search(X, y, splits, bench) if self.space else []
         settings = ranked(trials)[0] if trials else {}
+        _free_ended_runs()
         started = time.perf_counter()
         network = self._fresh(settings).fit(X, y, runtime=bench.runtime)
         facts = {
             "settings": {"steps": network.steps} | settings,
             "refit_seconds": time.perf_counter() - started,
+            "precision": network.precision_,
         }
         return FittedNetwork(None, network, facts | (trial_facts(trials) if trials else {}))
 
+    def _search(self, X: Any, y: np.ndarray, splits: Splits, bench: Workbench) -> list[Trial]:
+        pruner = None if self.least_gain is None else Plateau("steps", self.least_gain)
+        objective = self._objective(X, y, splits, bench)
+        return search(self.space, objective, self.budget, bench.seed, bench.storage, pruner=pruner)
+
     def _objective(self, X: Any, y: np.ndarray, splits: Splits, bench: Workbench) -> Callable:
         store, listed = bench.runtime.store, self.space.get("steps")
+        paused: dict[str, Callable] = {}
+
+        def fold_score(number: int, steps: int, others: Params) -> float:
+            lengths = sorted(set(listed)) if isinstance(listed, list) else [steps]
+            key = f"inner-{number + 1}-{fingerprint(others, lengths)}"
+            scores = json.loads(store.get(f"scores-{key}", b"[]"))
+            if len(scores) <= lengths.index(steps):
+                if not paused:
+                    _free_ended_runs()
+                train, held = splits[number]
+                few = held[:: -(-len(held) // _MOST_HELD)]
+                run = paused.pop(key, None) or self._fresh(others)._scored_run(
+                    X[train], y[train], (X[few], y[few]), bench.runtime, key
+                )
+                last = lengths[-1] if self.least_gain is None else steps
+                scores += run([n for n in lengths[len(scores) :] if n <= last])
+                store[f"scores-{key}"] = json.dumps(scores).encode()
+                if last < lengths[-1]:
+                    paused[key] = run
+                else:
+                    for checkpoint in [name for name in store if name.startswith(key)]:
+                        del store[checkpoint]
+            return scores[lengths.index(steps)]
 
         def objective(settings: Params) -> float:
             steps = settings.get("steps", self.classifier.steps)
-            lengths = sorted(set(listed)) if isinstance(listed, list) else [steps]
             others = {key: value for key, value in settings.items() if key != "steps"}
-            scores = []
-            for number, (train, held) in enumerate(splits, start=1):
-                key = f"inner-{number}-{fingerprint(others, lengths)}"
-                if f"{key}-scores" not in store:
-                    few = held[:: -(-len(held) // _MOST_HELD)]
-                    curve = self._fresh(others).learning_curve(
-                        X[train], y[train], (X[few], y[few]), lengths, bench.runtime, key
-                    )
-                    store[f"{key}-scores"] = json.dumps(curve).encode()
-                    store.pop(key, None)
-                scores.append(json.loads(store[f"{key}-scores"])[lengths.index(steps)])
-            return float(np.mean(scores))
+            return float(np.mean([fold_score(n, steps, others) for n in range(len(splits))]))
 
         return objective
 
 
-def dfb(shape: Shape, seed: int, steps: list[int], **training: Any) -> Method:
+def dfb(
+    shape: Shape, seed: int, steps: list[int], least_gain: float | None = None, **training: Any
+) -> Method:
     network = DFBConvNet(steps=max(steps), random_state=seed, **training)
-    return NetworkMethod(network, space={"steps": steps} if len(steps) > 1 else {})
+    space = {"steps": sorted(steps)} if len(steps) > 1 else {}
+    return NetworkMethod(network, space=space, least_gain=least_gain)
 
 
 def module(

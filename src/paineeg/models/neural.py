@@ -1,6 +1,7 @@
 """Networks as scikit-learn estimators. Weights are kept as arrays, so saving needs no pickle."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,9 +12,12 @@ from torch import nn
 from torch.nn import functional
 
 from paineeg.features.windows import Windows
+from paineeg.models.networks.crops import Crops
 from paineeg.models.networks.dfb import DFBNetwork
 from paineeg.models.networks.eegnet import EEGNetAutoencoder
-from paineeg.models.networks.training import Crops, Learner, train
+from paineeg.models.networks.initialisation import class_covariances, start_from_covariances
+from paineeg.models.networks.precision import training_precision
+from paineeg.models.networks.training import Learner, train
 from paineeg.models.runtime import Runtime
 from paineeg.models.search import balanced_accuracy
 from paineeg.naming import import_object
@@ -22,6 +26,8 @@ from paineeg.registry import stored
 # Crops this close together are cheaper to score in one dilated pass than one by one.
 _DENSE_SPACING = 64
 _DENSE_SAMPLES = 6000
+# In standard deviations. Beside a larger offset, bfloat16 would round the signal away.
+_MOST_OFFSET = 1
 
 
 class _Neural(BaseEstimator):
@@ -36,22 +42,39 @@ class _Neural(BaseEstimator):
     def _loss(self, output: torch.Tensor, crops: torch.Tensor, y: torch.Tensor) -> torch.Tensor:
         raise NotImplementedError
 
-    def _learner(self, X: Any, targets: np.ndarray) -> Learner:
+    def _learner(self, X: Any, targets: np.ndarray, runtime: Runtime) -> Learner:
         windows = Windows.of(X)
         self.shape_ = (*windows.signal.shape[:2], windows.length)
         sample = np.asarray(windows.spread(256)).reshape(-1, *self.shape_)
         spread = sample.std(axis=(0, 3), dtype=float)
         self.scale_ = np.where(spread > 0, spread, 1)
+        self.precision_ = self._precision(runtime, sample)
+        # On a GPU, Lightning's autocast reduces the precision.
+        dtype = torch.float32 if runtime.device == "cuda" else getattr(torch, self.precision_)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(self.random_state)
             network = self._architecture(*self.shape_)
         settings = (self.batch_size, self.learning_rate, self.random_state)
-        return Learner(network, Crops(windows, self.scale_), targets, self._loss, *settings)
+        return Learner(network, Crops(windows, self.scale_, dtype), targets, self._loss, *settings)
+
+    def _precision(self, runtime: Runtime, sample: np.ndarray) -> str:
+        return training_precision(runtime)
+
+    def _train(
+        self, learner: Learner, lengths: Sequence[int], runtime: Runtime, key: str, *score: Callable
+    ) -> list[float]:
+        """A checkpoint from a processor with another precision is not used."""
+        runtime = replace(runtime, mixed_precision=self.precision_ != "float32")
+        return train(learner, lengths, runtime, f"{key}-{self.precision_}", *score)
+
+    def _weights(self, network: Any) -> dict[str, np.ndarray]:
+        return {name: value.cpu().numpy() for name, value in network.state_dict().items()}
 
     def _fit(self, X: Any, targets: np.ndarray, runtime: Runtime | None) -> Self:
-        learner = self._learner(X, targets)
-        train(learner, [self.steps], runtime or Runtime(), "final")
-        self.weights_ = {k: v.cpu().numpy() for k, v in learner.network.state_dict().items()}
+        runtime = runtime or Runtime()
+        learner = self._learner(X, targets, runtime)
+        self._train(learner, [self.steps], runtime, "final")
+        self.weights_ = self._weights(learner.network)
         return self
 
     def network(self) -> nn.Module:
@@ -62,11 +85,11 @@ class _Neural(BaseEstimator):
         network.load_state_dict({k: torch.tensor(v) for k, v in self.weights_.items()})
         return network.eval()
 
-    def _crops(self, X: Any) -> Crops:
+    def _crops(self, X: Any, dtype: torch.dtype = torch.float32) -> Crops:
         windows = Windows.of(X)
         if (shape := (*windows.signal.shape[:2], windows.length)) != tuple(self.shape_):
             raise ValueError(f"Fitted on (bands, channels, samples) {self.shape_}, got {shape}.")
-        return Crops(windows, self.scale_)
+        return Crops(windows, self.scale_, dtype)
 
 
 class _NeuralClassifier(ClassifierMixin, _Neural):
@@ -87,15 +110,21 @@ class _NeuralClassifier(ClassifierMixin, _Neural):
         key: str,
     ) -> list[float]:
         """Held-out balanced accuracy after each of the `lengths`, from one training run."""
+        return self._scored_run(X, y, held, runtime, key)(lengths)
+
+    def _scored_run(
+        self, X: Any, y: np.ndarray, held: tuple[Any, np.ndarray], runtime: Runtime, key: str
+    ) -> Callable[[Sequence[int]], list[float]]:
+        """`learning_curve` as a function of the lengths. Each call goes on from the last."""
         self.classes_, codes = np.unique(y, return_inverse=True)
-        learner = self._learner(X, codes)
-        learner.held = self._crops(held[0])
+        learner = self._learner(X, codes, runtime)
+        learner.held = self._crops(held[0], learner.crops.dtype)
 
         def score() -> float:
             best = self._logits(learner.network, learner.held).argmax(dim=1).cpu().numpy()
             return balanced_accuracy(held[1], self.classes_[best])
 
-        return train(learner, lengths, runtime, key, score)
+        return lambda lengths: self._train(learner, lengths, runtime, key, score)
 
     def _logits(self, network: Any, crops: Crops) -> torch.Tensor:
         with torch.no_grad():
@@ -118,9 +147,18 @@ class DFBConvNet(_NeuralClassifier):
     Takes (epochs, bands, channels, samples), or (epochs, channels, samples) for one band, with
     at least 436 samples; the paper's epochs are 1 s at 500 Hz.
 
+    With `initialisation="covariance"`, each band is whitened and its spatial filters start where
+    the classes' power differs; "random" is torch's usual start. With `precision="auto"`, training
+    multiplies in bfloat16 on a CPU that has it; "float32" never reduces the precision. After
+    fitting, `precision_` names the one used. Predictions are always made in float32.
+
     Yu et al. 2020, "Diverse frequency band-based convolutional neural networks for tonic cold
     pain assessment using EEG".
     """
+
+    # What a model that was stored without these settings was trained with.
+    initialisation = "random"
+    precision = "float32"
 
     def __init__(
         self,
@@ -129,29 +167,57 @@ class DFBConvNet(_NeuralClassifier):
         learning_rate: float = 1e-3,
         dropout: float = 0.5,
         random_state: int = 0,
+        initialisation: str = "covariance",
+        precision: str = "auto",
     ) -> None:
         self.steps = steps
         self.batch_size = batch_size
         self.learning_rate = learning_rate
         self.dropout = dropout
         self.random_state = random_state
+        self.initialisation = initialisation
+        self.precision = precision
 
     def _architecture(self, n_bands: int, n_channels: int, n_samples: int) -> nn.Module:
         return DFBNetwork(n_bands, n_channels, n_samples, len(self.classes_), self.dropout)
 
+    def _learner(self, X: Any, targets: np.ndarray, runtime: Runtime) -> Learner:
+        choices = {"initialisation": ("covariance", "random"), "precision": ("auto", "float32")}
+        for name, allowed in choices.items():
+            if (given := getattr(self, name)) not in allowed:
+                raise ValueError(f"{name} must be {allowed[0]!r} or {allowed[1]!r}, not {given!r}.")
+        learner = super()._learner(X, targets, runtime)
+        if self.initialisation == "covariance":
+            covariances = class_covariances(learner.crops.windows, targets, self.scale_)
+            start_from_covariances(learner.network, covariances)
+        return learner
+
+    def _precision(self, runtime: Runtime, sample: np.ndarray) -> str:
+        has_offset = (abs(sample.mean(axis=(0, 3))) > _MOST_OFFSET * self.scale_).any()
+        if self.precision == "float32" or has_offset:
+            return "float32"
+        return training_precision(runtime, reduce_on_cpu=True)
+
+    def _weights(self, network: Any) -> dict[str, np.ndarray]:
+        for branch in network.branches:
+            branch.fold_whitening()
+        return super()._weights(network)
+
     def _logits(self, network: Any, crops: Crops) -> torch.Tensor:
-        starts, order = crops.starts.cpu().sort()
-        apart = starts.diff() > crops.length
-        joined = int(starts.diff()[~apart].sum()) + crops.length * int(apart.sum() + 1)
-        if joined > _DENSE_SPACING * len(starts):
+        order = np.argsort(crops.windows.starts, kind="stable")
+        starts = crops.windows.starts[order].astype(np.int64)
+        gaps = np.diff(starts)
+        apart = gaps > crops.length
+        if gaps[~apart].sum() + crops.length * (apart.sum() + 1) > _DENSE_SPACING * len(starts):
             return super()._logits(network, crops)
-        ends = apart | (((starts - starts[0]) // _DENSE_SAMPLES).diff() > 0)
-        runs = starts.tensor_split(ends.nonzero()[:, 0] + 1)
+        ends = apart | (np.diff((starts - starts[0]) // _DENSE_SAMPLES) > 0)
+        runs = np.split(starts, np.flatnonzero(ends) + 1)
         stretches = [crops.signal[..., r[0] : r[-1] + crops.length] / crops.scale for r in runs]
         with torch.no_grad():
-            scored = network.dense(stretches)
-        picked = [each[run - run[0]] for each, run in zip(scored, runs, strict=True)]
-        return torch.cat(picked)[order.argsort()]
+            scored = torch.cat(network.dense(stretches))
+        firsts = np.cumsum([0] + [run[-1] - run[0] + 1 for run in runs[:-1]])
+        rows = np.concatenate([run - run[0] + at for run, at in zip(runs, firsts, strict=True)])
+        return scored[torch.as_tensor(rows[order.argsort()]).to(scored.device)]
 
 
 class _OneBand(nn.Module):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from optuna.distributions import (
     FloatDistribution,
     IntDistribution,
 )
-from optuna.trial import TrialState, create_trial
+from optuna.pruners import BasePruner
+from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from paineeg.errors import FitFailed
 
@@ -43,6 +45,26 @@ def ranked(trials: Sequence[Trial]) -> list[Params]:
     if not fitted:
         raise FitFailed(f"none of {len(trials)} settings could be fitted")
     return [trial.params for trial in sorted(fitted, key=lambda t: -round(t.score or 0, 12))]
+
+
+class Plateau(BasePruner):
+    """Prunes the remaining trials of a rising `setting`, such as a training length.
+
+    It does so once doubling the setting has raised the best score by less than `least_gain`, or
+    once less than that is left to gain below a score of 1.
+    """
+
+    def __init__(self, setting: str, least_gain: float) -> None:
+        self.setting, self.least_gain = setting, least_gain
+
+    def prune(self, study: optuna.Study, trial: FrozenTrial) -> bool:
+        done = study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+        scores = {each.user_attrs["settings"][self.setting]: each.value for each in done}
+        if not scores:
+            return False
+        best = max(scores.values())
+        at_half = [score for length, score in scores.items() if 2 * length <= max(scores)]
+        return min(1 - best, best - max(at_half, default=-math.inf)) < self.least_gain
 
 
 def _is_numeric(values: Any) -> bool:
@@ -92,11 +114,13 @@ def search(
     seed: int = 0,
     storage: Any = None,
     name: str = "search",
+    pruner: BasePruner | None = None,
 ) -> list[Trial]:
     """Maximise `objective` over the whole grid, or by TPE for `budget` trials.
 
     Only finished trials reach `storage`, and each proposal is seeded by its number, so a search
-    that goes on from a storage proposes what an unbroken one would.
+    that goes on from a storage proposes what an unbroken one would. The `pruner` is asked before
+    each trial; the trials that it prunes are stored as such, and are not returned.
     """
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     distributions = {key: _distribution(values) for key, values in space.items()}
@@ -119,16 +143,18 @@ def search(
         else:
             point = _propose(distributions, finished, total, seed)
         params, place = _settings(space, point), tuple(point[key] for key in space)
-        # On lists, TPE often proposes a point again.
-        if place not in known:
-            known[place] = _score(objective, params)
-        trial = create_trial(
-            state=TrialState.FAIL if known[place] is None else TrialState.COMPLETE,
-            value=known[place],
-            params=point,
-            distributions=distributions,
-            user_attrs={"settings": params},
+        record = partial(
+            create_trial, params=point, distributions=distributions, user_attrs={"settings": params}
         )
+        if pruner and pruner.prune(study, record(state=TrialState.RUNNING)):
+            trial = record(state=TrialState.PRUNED)
+        else:
+            # On lists, TPE often proposes a point again.
+            if place not in known:
+                known[place] = _score(objective, params)
+            state = TrialState.FAIL if known[place] is None else TrialState.COMPLETE
+            trial = record(state=state, value=known[place])
         study.add_trial(trial)
         finished.append(trial)
-    return [Trial(_settings(space, trial.params), trial.value) for trial in finished]
+    tried = [trial for trial in finished if trial.state != TrialState.PRUNED]
+    return [Trial(_settings(space, trial.params), trial.value) for trial in tried]

@@ -56,7 +56,8 @@ class Costs:
         bands, rate = len(variant.view.bands) or 1, variant.view.rate or members[0].rate
         memory = 3 * max(map(_signal_mb, members)) + 12e-6 * seconds * rate * channels * bands
         if variant.network:
-            memory += 100 * bands
+            # Each inner fold's weights and optimiser wait in memory for the next length.
+            memory += (100 + 17 * inner * variant.tuned) * bands
         else:
             # Each window's features, and for each inner fold its distances and kernel.
             memory += 24e-6 * windows * bands * channels**2 + 24e-6 * passes * train**2

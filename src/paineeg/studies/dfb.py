@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from paineeg.config.run import Config
-from paineeg.config.studies import COMBINATIONS
+from paineeg.config.studies import COMBINATIONS, Training
 from paineeg.evaluation.specs import Cost, Task, Variant, View
 from paineeg.studies import wavelet
 from paineeg.studies.base import Setting, Source, band_view, preferred
@@ -18,22 +18,40 @@ SOURCE = Source(
 )
 RATE = 500
 _BASELINES = "paineeg.methods.baselines"
+# One band's step on the reference core, which has bfloat16.
+_STEP_SECONDS = {"auto": 0.03, "float32": 0.055}
+_PRUNED_AT = 125
 
 
 def bands_of(combination: str) -> list[str]:
     return COMBINATIONS.get(combination) or list(dict.fromkeys(combination.split("+")))
 
 
+def _cost(training: Training, bands: int) -> Cost:
+    """One training run, to the length at which runs are expected to be pruned.
+
+    That is 50 to 200 steps: later under `shuffled` than under `purged`, and with fewer bands.
+    """
+    steps = sorted(set(training.steps))
+    length: float = steps[-1]
+    if training.least_gain is not None and len(steps) > 1:
+        expected = _PRUNED_AT / bands**0.5 * (2 if training.initialisation == "random" else 1)
+        length = min(length, max(expected, 2 * steps[0], steps[1]))
+    # Setting up takes about as long as five steps, and so does each scoring.
+    overhead = 5 * (1 + sum(each <= length for each in steps))
+    seconds = _STEP_SECONDS[training.precision] * (length * training.batch_size / 32 + overhead)
+    return Cost(seconds * bands, windows=0, channels=0.1)
+
+
 def network(config: Config, combination: str, task: Task) -> Variant:
     training, bands = config.dfb.training, bands_of(combination)
     steps = sorted(set(training.steps))
-    effort = (steps[-1] + 6 * len(steps)) * len(bands) * training.batch_size / 32
     return Variant(
         "dfb",
         combination,
         "paineeg.methods.network:dfb",
         task,
-        Cost(0.053 * effort, windows=0, channels=0.1),
+        _cost(training, len(bands)),
         band_view(*bands, rate=RATE),
         training.model_dump() | {"steps": steps},
         tuned=len(steps) > 1,
@@ -74,9 +92,21 @@ def variants(setting: Setting) -> Iterator[Variant]:
 
 
 def describe(config: Config) -> str:
-    own = config.dfb
-    return (
+    own, training = config.dfb, config.dfb.training
+    text = (
         f"A ConvNet with one branch for each band was trained with Adam on {own.window:g} s crops "
         f"with a stride of {own.stride} at {RATE} Hz, for {len(set(own.combinations))} band "
-        f"combination(s) and {' or '.join(map(str, own.training.steps))} steps."
+        f"combination(s) and {' or '.join(map(str, training.steps))} steps."
     )
+    if training.least_gain is not None and len(set(training.steps)) > 1:
+        text += (
+            " Longer lengths were not tried once doubling the steps had added less than "
+            f"{training.least_gain:g} to the inner folds' mean balanced accuracy, or less than "
+            "that was left to gain."
+        )
+    if training.initialisation == "covariance":
+        text += (
+            " Each band was whitened, and its spatial filters were initialised, from the class "
+            "covariances of the training crops."
+        )
+    return text

@@ -55,3 +55,32 @@ def test_large_products_without_gradients_equal_torchs(stack, transposed, monkey
     with torch.no_grad():
         assert_close(convolution.product(left, right), left @ right, atol=1e-4, rtol=1e-4)
     assert convolution.product(left.requires_grad_(), right).grad_fn is not None
+
+
+@pytest.mark.parametrize("onednn", [False, torch.backends.mkldnn.is_available()])
+def test_the_separable_form_follows_the_definition(onednn, monkeypatch):
+    monkeypatch.setattr(convolution, "_USE_ONEDNN", onednn)
+    torch.manual_seed(0)
+    x, upstream = torch.randn(60, 3, 4), torch.randn(48, 3, 5)
+    spatial, temporal = (torch.randn(rows, 5, requires_grad=True) for rows in (4, 13))
+    found = convolution.correlate_separable(x, spatial, temporal, 32)
+    both = [
+        (y, *torch.autograd.grad(y, (spatial, temporal), upstream))
+        for y in (found, by_definition(x, temporal[:, None] * spatial))
+    ]
+    assert_close(*both, atol=1e-4, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("time", "tile"), [(244, 70), (116, 38), (52, 32), (20, 20)])
+@pytest.mark.parametrize(("dtype", "error"), [(torch.float32, 1e-5), (torch.bfloat16, 0.01)])
+def test_outputs_and_gradients_hold_at_the_networks_size(time, tile, dtype, error):
+    torch.manual_seed(0)
+    x, weight = (torch.randn(s, requires_grad=True) for s in [(time, 32, 50), (13, 50, 100)])
+    upstream = torch.randn(time - 12, 32, 100)
+    outputs = (
+        convolution.correlate(x.to(dtype), weight, tile).float(),
+        convolution.directly(x, weight),
+    )
+    both = [(y, *torch.autograd.grad(y, (x, weight), upstream)) for y in outputs]
+    for found, expected in zip(*both, strict=True):
+        assert (found - expected).norm() < error * expected.norm()

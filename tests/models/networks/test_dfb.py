@@ -4,6 +4,7 @@ from torch import nn
 from torch.testing import assert_close
 
 from benchmarks.literal import LiteralNetwork
+from benchmarks.tuned import TunedNetwork
 from paineeg.models.networks import convolution, dfb
 from paineeg.models.networks.dfb import DFBNetwork
 
@@ -11,7 +12,9 @@ from paineeg.models.networks.dfb import DFBNetwork
 @pytest.fixture(params=["cpu", "as on a gpu"])
 def either_convolution(request, monkeypatch):
     if request.param != "cpu":
-        monkeypatch.setattr(dfb, "correlate", lambda x, w, *_: convolution.directly(x, w))
+        monkeypatch.setattr(convolution, "_USE_ONEDNN", False)
+        for module in (dfb, convolution):
+            monkeypatch.setattr(module, "correlate", lambda x, w, *_: convolution.directly(x, w))
 
 
 def network(bands=2, samples=500):
@@ -56,6 +59,11 @@ def test_training_equals_the_literal_network(samples, either_convolution):
     assert_close(LiteralNetwork(fast).state_dict(), literal.state_dict(), atol=1e-4, rtol=1e-3)
 
 
+def test_the_benchmarks_tuned_network_is_the_same_network():
+    fast, crops = network(), torch.randn(4, 2, 3, 500)
+    assert_close(TunedNetwork(fast)(crops), fast(crops), atol=1e-4, rtol=1e-4)
+
+
 @pytest.mark.parametrize("samples", [436, 500, 630])
 @torch.no_grad()
 def test_dense_scoring_equals_the_literal_network_on_each_crop(samples, either_convolution):
@@ -66,14 +74,6 @@ def test_dense_scoring_equals_the_literal_network_on_each_crop(samples, either_c
         crops = stretch.unfold(-1, samples, 1).permute(2, 0, 1, 3)
         assert len(found) == len(crops)
         assert_close(found[::15], literal(crops[::15]), atol=1e-4, rtol=1e-4)
-
-
-@pytest.mark.parametrize("share", [0.1, 0.5, 0.9])
-def test_dropout_drops_its_share_and_keeps_the_mean(share):
-    torch.manual_seed(0)
-    kept = dfb._dropout(torch.ones(50_001, 8), share)
-    assert_close((kept == 0).float().mean(dim=0), torch.full([8], share), atol=0.01, rtol=0)
-    assert kept.mean() == pytest.approx(1, abs=0.02)
 
 
 def test_dropout_acts_only_in_training():

@@ -7,9 +7,8 @@ from torch import nn
 from torch.testing import assert_close
 
 from paineeg.features.windows import Windows
-from paineeg.models.networks.dfb import DFBNetwork
-from paineeg.models.networks.eegnet import EEGNetAutoencoder
-from paineeg.models.networks.training import Crops, Learner, train, trainer_settings
+from paineeg.models.networks.crops import Crops
+from paineeg.models.networks.training import Learner, train, trainer_settings
 from paineeg.models.runtime import Runtime
 
 SIGNAL = np.random.default_rng(0).normal(size=(1, 3, 600)).astype("f4")
@@ -60,6 +59,7 @@ def test_recalibration_gives_the_statistics_without_dropout():
     norm = trained.network[2]
     assert_close(norm.running_mean, batches.mean(dim=(0, 1)))
     assert_close(norm.running_var, batches.var(dim=1).mean(dim=0))
+    assert norm.momentum == 0.1
     assert not any(module.training for module in trained.network.modules())
 
 
@@ -71,6 +71,14 @@ def test_scoring_on_the_way_changes_nothing():
         )
 
     assert run([4, 2, 4]) == run([4]) + run([2]) + run([4])
+
+
+def test_training_in_parts_equals_training_at_once():
+    parts, whole = learner(), learner()
+    for milestones in ([2], [3, 5]):
+        train(parts, milestones, Runtime(), "key")
+    train(whole, [5], Runtime(), "key")
+    assert_close(parts.network.state_dict(), whole.network.state_dict(), atol=0, rtol=0)
 
 
 def test_training_leaves_the_callers_random_numbers_alone():
@@ -120,20 +128,3 @@ def test_trainer_settings(runtime, native, expected, monkeypatch):
     )
     settings = trainer_settings(runtime)
     assert (settings["accelerator"], settings["devices"], settings["precision"]) == expected
-
-
-@pytest.mark.parametrize("kind", [DFBNetwork, EEGNetAutoencoder])
-def test_a_step_stays_on_the_learners_device(kind):
-    network = kind(1, 3, 500, 3) if kind is DFBNetwork else kind(3, 500, 4)
-    moved = learner(network, loss=lambda output, crops, y: output.sum() + y.sum()).to("meta")
-    loss = moved.training_step(0)
-    loss.backward()
-    tensors = [loss, *moved.buffers(), *(parameter.grad for parameter in moved.parameters())]
-    assert {tensor.device.type for tensor in tensors} == {"meta"}
-
-
-@torch.no_grad()
-def test_dense_scoring_stays_on_the_networks_device():
-    network = DFBNetwork(1, 3, 500, 2).to("meta").eval()
-    (logits,) = network.dense([torch.empty(1, 3, 600, device="meta")])
-    assert (logits.device.type, logits.shape) == ("meta", (101, 2))

@@ -3,16 +3,24 @@
 Inside, tensors are (time, batch, channels).
 """
 
+import math
+
 import torch
 from torch import nn
 from torch.nn import functional
 
-from paineeg.models.networks.convolution import correlate, product, transform_kernel
+from paineeg.models.networks.convolution import (
+    correlate,
+    correlate_separable,
+    product,
+    transform_kernel,
+)
+from paineeg.models.networks.pooling import pool_rectify_drop
 
 TAPS = 13
 WIDTHS = (25, 50, 100, 200, 400)
 POOLS = (2, 2, 2, 2, 4)
-_TILES = (32, 32, 38, 32, 20)
+_TILES = (42, 70, 38, 32, 20)
 _DENSE_TILE = 48
 
 
@@ -26,14 +34,6 @@ def output_length(samples: int) -> int:
     return samples
 
 
-def _dropout(x: torch.Tensor, share: float) -> torch.Tensor:
-    """Eight mask values from each random number: the CPU's generator is slow."""
-    dropped = min(255, round(256 * share))
-    numbers = torch.empty(x.numel() // 8 + 1, dtype=torch.int64, device=x.device)
-    draws = numbers.random_(-(2**63), None).view(torch.uint8)[: x.numel()].view(x.shape)
-    return x * (draws >= dropped).to(x.dtype).mul_(256 / (256 - dropped))
-
-
 class Branch(nn.Module):
     """Five blocks for one band. Batch normalisation makes biases redundant, so there are none."""
 
@@ -41,25 +41,34 @@ class Branch(nn.Module):
         super().__init__()
         self.temporal = _uniform(TAPS, WIDTHS[0], fan_in=TAPS)
         self.spatial = _uniform(n_channels, WIDTHS[0], fan_in=n_channels)
+        # `spatial` is learned on channels multiplied by this. A stored network has it folded in.
+        self.register_buffer("whitening", torch.eye(n_channels), persistent=False)
         self.weights = nn.ParameterList(
             _uniform(TAPS, before, after, fan_in=TAPS * before)
             for before, after in zip(WIDTHS, WIDTHS[1:], strict=False)
         )
         self.norms = nn.ModuleList(nn.BatchNorm1d(width) for width in WIDTHS)
-        # Holds the rate and the train or eval state; `_dropout` does the work.
+        # Holds the rate and the train or eval state; `pool_rectify_drop` does the work.
         self.dropout = nn.Dropout(dropout)
 
     def kernels(self) -> list[torch.Tensor]:
         """No activation parts the temporal and spatial filters, so they multiply into one."""
-        return [self.temporal[:, None] * self.spatial, *self.weights]
+        return [self.temporal[:, None] * (self.whitening @ self.spatial), *self.weights]
+
+    @torch.no_grad()
+    def fold_whitening(self) -> None:
+        """Move the whitening into the spatial filter, which leaves the output as it is."""
+        self.spatial.copy_(self.whitening @ self.spatial)
+        nn.init.eye_(self.whitening)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
-        for kernel, norm, pool, tile in zip(self.kernels(), self.norms, POOLS, _TILES, strict=True):
-            x = correlate(x, kernel, tile)
-            x = norm(x.flatten(0, 1)).view(1, *x.shape).permute(0, 3, 1, 2)
-            x = functional.max_pool2d(x, (pool, 1)).permute(0, 2, 3, 1).squeeze(0).relu()
-            if self.dropout.training and self.dropout.p:
-                x = _dropout(x, self.dropout.p)
+        for block, (norm, pool, tile) in enumerate(zip(self.norms, POOLS, _TILES, strict=True)):
+            if block == 0:
+                x = correlate_separable(x, self.whitening @ self.spatial, self.temporal, tile)
+            else:
+                x = correlate(x, self.weights[block - 1], tile)
+            x = norm(x.flatten(0, 1)).view(x.shape)
+            x = pool_rectify_drop(x, pool, self.dropout.p * self.dropout.training)
         return x
 
     def frozen(self) -> list[tuple[torch.Tensor, torch.Tensor | None, torch.Tensor]]:
@@ -102,21 +111,27 @@ class DFBNetwork(nn.Module):
         self.output = nn.Linear(n_bands * WIDTHS[-1] * self.positions, n_classes)
 
     def forward(self, crops: torch.Tensor) -> torch.Tensor:
-        bands = crops.permute(1, 3, 0, 2).contiguous()
-        features = [branch(band) for branch, band in zip(self.branches, bands, strict=True)]
-        return self.output(torch.cat([f.permute(1, 2, 0).flatten(1) for f in features], dim=1))
+        """The branches compute in the precision of `crops`, and the last layer in its own."""
+        features = []
+        for branch, band in zip(self.branches, crops.unbind(1), strict=True):
+            # torch has a fast path for transposing a matrix, and none for three axes.
+            by_time = band.flatten(0, 1).contiguous().T.contiguous().unflatten(1, band.shape[:2])
+            features.append(branch(by_time).permute(1, 2, 0).flatten(1))
+        return self.output(torch.cat(features, dim=1).to(self.output.weight.dtype))
 
     def dense(self, stretches: list[torch.Tensor]) -> list[torch.Tensor]:
         """For each (bands, channels, samples), the logits of all its stride-1 crops, as in eval."""
         counts = [stretch.shape[-1] - self.n_samples + 1 for stretch in stretches]
         logits = [self.output.bias.repeat(count, 1) for count in counts]
         weights = self.output.weight.view(-1, len(self.branches), WIDTHS[-1], self.positions)
-        spacing = int(torch.tensor(POOLS).prod())
+        spacing = math.prod(POOLS)
         for band, branch in enumerate(self.branches):
             blocks = branch.frozen()
+            # (width, positions x classes): one product serves all positions.
+            readout = weights[:, band].permute(1, 2, 0).flatten(1).contiguous()
             for stretch, total in zip(stretches, logits, strict=True):
                 features = _dense_features(stretch[band].T.contiguous(), blocks)
+                shares = product(features, readout).unflatten(1, (self.positions, -1))
                 for position in range(self.positions):
-                    shifted = features[position * spacing :][: len(total)]
-                    total += product(shifted, weights[:, band, :, position].contiguous().T)
+                    total += shares[position * spacing :, position][: len(total)]
         return logits

@@ -5,7 +5,7 @@ import logging
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,36 +15,20 @@ from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.utilities.exceptions import SIGTERMException
 from torch import nn
 
-from paineeg.features.windows import Windows
+from paineeg.models.networks.crops import Crops
+from paineeg.models.networks.precision import training_precision
 from paineeg.models.runtime import Runtime
 
 Loss = Callable[[torch.Tensor, torch.Tensor, torch.Tensor], torch.Tensor]
 _CALIBRATION_BATCHES = 4
-
-
-class Crops(nn.Module):
-    """Scaled windows as (batch, bands, channels, samples), cut wherever this module is."""
-
-    def __init__(self, windows: Windows, scale: np.ndarray) -> None:
-        super().__init__()
-        self.length = windows.length
-        with warnings.catch_warnings():
-            # A memory-mapped signal is read-only, and nothing here writes to it.
-            warnings.filterwarnings("ignore", "The given NumPy array is not writable")
-            self.register_buffer("signal", torch.as_tensor(windows.signal, dtype=torch.float32))
-        self.register_buffer("starts", torch.as_tensor(windows.starts.astype(np.int64)))
-        self.register_buffer("scale", torch.as_tensor(scale, dtype=torch.float32)[..., None])
-
-    def forward(self, index: Any) -> torch.Tensor:
-        views = self.signal.unfold(-1, self.length, 1).permute(2, 0, 1, 3)
-        return views[self.starts[torch.as_tensor(index, device=self.starts.device)]] / self.scale
-
-    def batches(self, size: int = 64) -> Iterator[torch.Tensor]:
-        return (self(index) for index in torch.arange(len(self.starts)).split(size))
+_GPU_PRECISIONS = {"float32": "32-true", "bfloat16": "bf16-mixed", "float16": "16-mixed"}
 
 
 class Learner(lightning.LightningModule):
-    """A batch and its dropout depend only on the seed and the step, so training can resume."""
+    """A batch and its dropout depend only on the seed and the step, so training can resume.
+
+    `step`, `scores` and `optimizer_state` hold how far it has come, and `train` goes on from there.
+    """
 
     def __init__(
         self,
@@ -61,7 +45,12 @@ class Learner(lightning.LightningModule):
         self.batch_size, self.learning_rate, self.seed = batch_size, learning_rate, seed
         self.register_buffer("targets", torch.tensor(targets))
         self._members = [np.flatnonzero(targets == label) for label in np.unique(targets)]
+        self.register_buffer("calibration", self._draw_many(1, range(_CALIBRATION_BATCHES)))
+        self.register_buffer("batches", self._draw_many(0, range(0)))
+        self.step = 0
+        self.scores: dict[int, float] = {}
         self.optimizer_state: dict | None = None
+        self.saved_at = time.monotonic()
 
     def draw(self, *key: int) -> np.ndarray:
         """A batch with equal numbers of each class, as far as its size allows."""
@@ -69,10 +58,25 @@ class Learner(lightning.LightningModule):
         order = np.resize(rng.permutation(len(self._members)), self.batch_size)
         return np.array([self._members[c][rng.integers(len(self._members[c]))] for c in order])
 
+    def _draw_many(self, purpose: int, numbers: range) -> torch.Tensor:
+        drawn = np.array([self.draw(purpose, number) for number in numbers], np.int64)
+        return torch.as_tensor(drawn.reshape(-1, self.batch_size)).to(self.targets.device)
+
+    def draw_ahead(self, steps: int) -> None:
+        """All batches go to the device together, since each copy makes a GPU wait."""
+        if steps > len(self.batches):
+            more = self._draw_many(0, range(len(self.batches), steps))
+            self.batches: torch.Tensor = torch.cat([self.batches, more])
+
     def training_step(self, step: int) -> torch.Tensor:
-        index = torch.as_tensor(self.draw(0, step), device=self.targets.device)
+        self.draw_ahead(step + 1)
+        index = self.batches[step]
         # The CPU's generator reads only the low 32 bits, so the seed is added there too.
-        torch.manual_seed(self.seed * 2**24 + step + self.seed)
+        seed = self.seed * 2**24 + step + self.seed
+        # `torch.manual_seed` would also record a stack trace for each kind of device not in use.
+        torch.default_generator.manual_seed(seed)
+        if index.is_cuda:
+            torch.cuda.manual_seed(seed)
         crops = self.crops(index)
         return self.loss(self.network(crops), crops, self.targets[index])
 
@@ -89,13 +93,34 @@ class Learner(lightning.LightningModule):
         norms = [
             m for m in self.network.modules() if isinstance(m, nn.modules.batchnorm._BatchNorm)
         ]
+        momenta = [norm.momentum for norm in norms]
         for norm in norms:
             norm.reset_running_stats()
-            norm.momentum = None
             norm.train()
-        for number in range(_CALIBRATION_BATCHES if norms else 0):
-            self.network(self.crops(self.draw(1, number)))
+        for count, index in enumerate(self.calibration if norms else [], start=1):
+            for norm in norms:
+                # The plain mean. A momentum of None gives it too, but reads a count off the GPU.
+                norm.momentum = 1 / count
+            self.network(self.crops(index))
+        for norm, momentum in zip(norms, momenta, strict=True):
+            norm.momentum = momentum
         self.network.eval()
+
+    def checkpoint(self, optimizer: torch.optim.Optimizer) -> bytes:
+        state = {
+            "step": self.step,
+            "scores": self.scores,
+            "network": self.network.state_dict(),
+            "optimizer": optimizer.state_dict(),
+        }
+        torch.save(state, buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    def resume(self, checkpoint: bytes) -> None:
+        state = torch.load(io.BytesIO(checkpoint), map_location="cpu", weights_only=True)
+        self.network.load_state_dict(state["network"])
+        self.step, self.scores = state["step"], state["scores"]
+        self.optimizer_state = state["optimizer"]
 
 
 class _Progress(lightning.Callback):
@@ -105,38 +130,27 @@ class _Progress(lightning.Callback):
         self, milestones: Sequence[int], score: Callable[[], float], runtime: Runtime, key: str
     ) -> None:
         self.milestones, self.score, self.runtime, self.key = milestones, score, runtime, key
-        self.scores: list[float] = []
-        self._saved_at = time.monotonic()
 
     def on_train_batch_end(
         self, trainer: Any, learner: Learner, outputs: Any, step: int, index: int
     ) -> None:
-        if step + 1 in self.milestones:
+        learner.step = step + 1
+        if learner.step in self.milestones:
             learner.recalibrate()
-            self.scores.append(float(self.score()))
+            learner.scores[learner.step] = float(self.score())
             learner.network.train()
-        if time.monotonic() - self._saved_at >= self.runtime.checkpoint_seconds:
-            state = {
-                "step": step + 1,
-                "scores": self.scores,
-                "network": learner.network.state_dict(),
-                "optimizer": trainer.optimizers[0].state_dict(),
-            }
-            torch.save(state, buffer := io.BytesIO())
-            self.runtime.store[self.key] = buffer.getvalue()
-            self._saved_at = time.monotonic()
+        if time.monotonic() - learner.saved_at >= self.runtime.checkpoint_seconds:
+            self.runtime.store[self.key] = learner.checkpoint(trainer.optimizers[0])
+            learner.saved_at = time.monotonic()
 
 
 def trainer_settings(runtime: Runtime) -> dict[str, Any]:
     on_gpu = runtime.device == "cuda"
-    precision = "32-true"
-    if on_gpu and runtime.mixed_precision:
-        native = torch.cuda.is_bf16_supported(including_emulation=False)
-        precision = "bf16-mixed" if native else "16-mixed"
     return {
         "accelerator": "cuda" if on_gpu else "cpu",
         "devices": 1,
-        "precision": precision,
+        # On a CPU, the type of the crops sets the precision.
+        "precision": _GPU_PRECISIONS[training_precision(runtime)],
         # Left to itself, Lightning detects SLURM and requeues jobs; Snakemake owns retries.
         "plugins": [LightningEnvironment()],
         # In a SLURM job it would still resume from any hpc_ckpt file in this folder.
@@ -153,27 +167,30 @@ def train(
     key: str,
     score: Callable[[], float] = lambda: 0.0,
 ) -> list[float]:
-    """Train to the last milestone, from the checkpoint `key` if there is one, and score each."""
+    """Train to the last milestone and score each, from the checkpoint `key` if there is one.
+
+    A later call with later milestones goes on as if there had been no pause.
+    """
     if min(milestones) < 1:
         raise ValueError(f"A network trains for one step or more, not {min(milestones)}.")
-    progress, first = _Progress(milestones, score, runtime, key), 0
-    if key in runtime.store:
-        state = torch.load(io.BytesIO(runtime.store[key]), map_location="cpu", weights_only=True)
-        learner.network.load_state_dict(state["network"])
-        first, progress.scores = state["step"], state["scores"]
-        learner.optimizer_state = state["optimizer"]
-        logging.getLogger(__name__).info("Resuming %s from step %d", key, first)
+    if not learner.step and key in runtime.store:
+        learner.resume(runtime.store[key])
+        logging.getLogger(__name__).info("Resuming %s from step %d", key, learner.step)
     for name in ("pytorch_lightning", "lightning_fabric"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    if first < max(milestones):
+    if learner.step < max(milestones):
+        learner.draw_ahead(max(milestones))
+        learner.network.train()
         with warnings.catch_warnings(), torch.random.fork_rng(devices=[]):
             warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
+            progress = _Progress(milestones, score, runtime, key)
             trainer = lightning.Trainer(callbacks=[progress], **trainer_settings(runtime))
             try:
-                trainer.fit(learner, iter(range(first, max(milestones))))
+                trainer.fit(learner, iter(range(learner.step, max(milestones))))
             except SIGTERMException:
                 # Lightning would exit with status 0.
                 raise SystemExit(143) from None
+        learner.optimizer_state = trainer.optimizers[0].state_dict()
+        learner.zero_grad()
     learner.network.eval()
-    reached = sorted(set(milestones))
-    return [progress.scores[reached.index(milestone)] for milestone in milestones]
+    return [learner.scores[milestone] for milestone in milestones]
