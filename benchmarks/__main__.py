@@ -9,9 +9,11 @@ from paineeg.threads import use_one_thread
 
 # Each row's module, and the speed-up that we aim for.
 ROWS = {
+    "dfb_step_tuned": ("dfb_tuned", 2),
     "dfb_step": ("dfb", 4),
-    "dfb_time_to_accuracy": ("dfb_accuracy", 10),
+    "dfb_time_to_accuracy": ("dfb_accuracy", 20),
     "dfb_inference": ("dfb", 200),
+    "dfb_fold": ("dfb_fold", 8),
     "elm_sweep": ("sweeps", 15),
     "svm_sweep": ("sweeps", 2),
     "hierarchy_fit": ("hierarchy", 5),

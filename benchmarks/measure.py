@@ -43,3 +43,8 @@ def require_close(what: str, ours: Any, baseline: Any, tolerance: float) -> floa
     if not difference <= tolerance:
         raise Disagreement(f"{what} differ by {difference:.3g}, more than {tolerance:g}")
     return difference
+
+
+def require_no_worse(what: str, ours: float, baseline: float, tolerance: float) -> None:
+    if not ours >= baseline - tolerance:
+        raise Disagreement(f"our {what} is {ours:.3f}, and the baseline's {baseline:.3f}")

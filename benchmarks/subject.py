@@ -41,3 +41,15 @@ def classes(
     starts = np.concatenate([round(onset * rate) + within for onset in onsets])
     labels = np.repeat(np.arange(len(periods)), np.multiply(periods, len(within)))
     return Windows(signal(bands, rate), starts, length), labels
+
+
+def paper_crops() -> tuple[Windows, np.ndarray]:
+    """C19's 1 s crops at stride 1: the last 60 s of rest, and the first and last 60 s of pain."""
+    rest, *periods = _session()[1]
+    spans = [(rest[1] - 60, 60, 0)]
+    spans += [(*row[:2], 1) for row in periods[:3]] + [(*row[:2], 2) for row in periods[-3:]]
+    starts = [round(at * RATE) + np.arange(round((span - 1) * RATE) + 1) for at, span, _ in spans]
+    labels = np.repeat([label for *_, label in spans], [len(each) for each in starts])
+    first = starts[0][0]
+    kept = np.ascontiguousarray(signal(C19)[..., first:], np.float32)
+    return Windows(kept, np.concatenate(starts) - first, RATE), labels
