@@ -10,9 +10,9 @@ import yaml
 
 from paineeg.config.loading import merge
 from paineeg.jobs import check, fit, provenance, quality, report, score, simulate, tabulate
+from paineeg.jobs.prepare import read_and_clean
 from paineeg.planning.plan import Plan
 from paineeg.preprocessing.prepared import Piece, Prepared, Span
-from paineeg.preprocessing.subject import prepare_subject
 
 ROOT = Path(__file__).parents[1]
 SMALL = {
@@ -48,9 +48,9 @@ def prepared_plan(settings):
     for slug in plan.subjects if plan.simulated else ():
         simulate.run(plan, slug)
     for study in plan.studies.values():
-        for subject, entries in study.entries.items():
+        for subject in study.subjects:
             if not (path := Path(study.prepared(subject))).exists():
-                prepared, signal = prepare_subject(entries, study.recipe, plan.events)
+                prepared, signal = read_and_clean(plan, study, subject)
                 prepared.save(path, signal)
     return plan
 
@@ -67,7 +67,7 @@ def run_here(settings, with_report=False, with_quality=True):
             tabulate.run(plan, name)
     score.run(plan)
     if with_report:
-        for slug in plan.subjects if with_quality else ():
+        for slug in plan.recorded if with_quality else ():
             quality.run(plan, slug)
         provenance.run(plan)
         report.run(plan)

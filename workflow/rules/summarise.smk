@@ -63,7 +63,7 @@ rule tabulate:
 rule write_report:
     input:
         [paths.summary(study) for study in plan.studies],
-        [paths.quality(subject) for subject in plan.subjects],
+        [paths.quality(subject) for subject in plan.recorded],
         paths.provenance,
     output:
         report(paths.report, category="Overview"),

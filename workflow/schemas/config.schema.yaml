@@ -669,6 +669,36 @@ $defs:
     required: [name]
     title: Extra
     type: object
+  ExtraRegressor:
+    additionalProperties: false
+    description: A user's own regressor.
+    properties:
+      estimator: {description: 'Import path of a scikit-learn regressor, or of a function
+          that returns one.', title: Estimator, type: string}
+      name: {description: Its name in scores and tables., pattern: '^[A-Za-z0-9][A-Za-z0-9_.+-]*$',
+        title: Name, type: string}
+      params:
+        additionalProperties: true
+        default: {}
+        description: Fixed arguments.
+        title: Params
+        type: object
+      space:
+        additionalProperties:
+          anyOf:
+          - {$ref: '#/$defs/Range'}
+          - items: {}
+            minItems: 1
+            type: array
+        default: {}
+        description: 'Arguments to search: each a list of values, or a range.'
+        title: Space
+        type: object
+      trials: {default: 20, description: Most trials of the search., minimum: 1, title: Trials,
+        type: integer}
+    required: [name, estimator]
+    title: ExtraRegressor
+    type: object
   FinalModel:
     additionalProperties: false
     description: A model to fit on all the data and save.
@@ -676,7 +706,7 @@ $defs:
       method: {description: 'The method, as in `scores.tsv`.', title: Method, type: string}
       study:
         description: One of the run's studies.
-        enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark]
+        enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark, rating]
         title: Study
         type: string
       subjects:
@@ -867,6 +897,125 @@ $defs:
     required: [low, high]
     title: Range
     type: object
+  Rating:
+    additionalProperties: false
+    properties:
+      calibration:
+        default: [2, 5, 10]
+        description: Numbers of a new person's first ratings to calibrate on, beside
+          none.
+        items: {minimum: 1, type: integer}
+        title: Calibration
+        type: array
+      classes:
+        default:
+        - {below: 5.0, max: null, name: low}
+        - {below: null, max: 10.0, name: high}
+        description: For AUC alone, which tells the last class from the others.
+        items: {$ref: '#/$defs/RatingClass'}
+        minItems: 2
+        title: Classes
+        type: array
+      cleaning:
+        $ref: '#/$defs/Cleaning'
+        default: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
+          highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+          lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+          rate: 500.0, reference: recorded}
+        description: The study's recipe, with the keys of the top-level `cleaning`.
+      columns:
+        anyOf:
+        - items: {type: string}
+          minItems: 1
+          type: array
+        - {type: 'null'}
+        default: null
+        description: Feature columns of the `feature_table`. By default all other
+          numeric ones.
+        title: Columns
+      design:
+        anyOf:
+        - enum: [continuous, trials]
+          type: string
+        - {type: 'null'}
+        default: null
+        description: Replaces the top-level `design`.
+        title: Design
+      extra:
+        default: []
+        description: Your own regressors; see [Ratings](studies/rating.md).
+        items: {$ref: '#/$defs/ExtraRegressor'}
+        title: Extra
+        type: array
+      inner_folds:
+        anyOf:
+        - {minimum: 2, type: integer}
+        - {type: 'null'}
+        default: 3
+        title: Inner Folds
+      methods:
+        default: [ridge, kernel_elm, boosting]
+        description: Built-in regressors.
+        items:
+          enum: [ridge, kernel_elm, boosting]
+          type: string
+        title: Methods
+        type: array
+      n2_window:
+        default: [0.15, 0.35]
+        description: Seconds after the stimulus in which N2 is the lowest point.
+        maxItems: 2
+        minItems: 2
+        prefixItems:
+        - {type: number}
+        - {type: number}
+        title: N2 Window
+        type: array
+      outer_folds:
+        anyOf:
+        - {minimum: 2, type: integer}
+        - {type: 'null'}
+        default: null
+        description: Replaces `evaluation.outer_folds`.
+        title: Outer Folds
+      p2_window:
+        default: [0.25, 0.55]
+        description: Seconds after the stimulus in which P2 is the highest point.
+        maxItems: 2
+        minItems: 2
+        prefixItems:
+        - {type: number}
+        - {type: number}
+        title: P2 Window
+        type: array
+      person_offsets: {default: 0.5, description: Share of each training person's
+          unexplained mean rating that is taken out before fitting., maximum: 1, minimum: 0,
+        title: Person Offsets, type: number}
+      protocols:
+        default: [subject]
+        items:
+          enum: [shuffled, purged, block, session, subject, cohort]
+          type: string
+        minItems: 1
+        title: Protocols
+        type: array
+      seconds_per_event: {default: 30, description: 'Most signal used of one rated
+          state, so that a long rest does not outweigh the pain.', exclusiveMinimum: 0,
+        title: Seconds Per Event, type: number}
+      subject_folds:
+        anyOf:
+        - {minimum: 2, type: integer}
+        - {type: 'null'}
+        default: 10
+        title: Subject Folds
+      trials: {default: 12, description: Most trials of each built-in regressor's
+          search., minimum: 1, title: Trials, type: integer}
+      vertex: {default: Cz, description: 'Channel of N2, P2 and the changes after
+          the stimulus; without it, the nearest to Cz.', title: Vertex, type: string}
+      window: {default: 2.0, description: 'Length of a window in seconds, for lasting
+          states. Windows do not overlap.', minimum: 1, title: Window, type: number}
+    title: Rating
+    type: object
   RatingClass:
     additionalProperties: false
     description: A class that takes the ratings above the previous class's, on a scale
@@ -1006,6 +1155,8 @@ $defs:
           does not depend on the rating., minimum: 0, title: Effect, type: number}
       laser_channels: {default: 62, description: EEG channels of the laser cohort.,
         maximum: 62, minimum: 8, title: Laser Channels, type: integer}
+      muscle: {default: 0.0, description: 'Size of a tension of the jaw that rises
+          with the rating, whatever `effect` is.', minimum: 0, title: Muscle, type: number}
       period: {default: 20, description: Seconds of immersion before each of the nine
           ratings., minimum: 2, title: Period, type: number}
       rest: {default: 300, description: Seconds of rest before the immersion., minimum: 10,
@@ -1015,10 +1166,10 @@ $defs:
         - {minimum: 1, type: integer}
         - additionalProperties: {minimum: 1, type: integer}
           propertyNames:
-            enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark]
+            enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark, rating]
           type: object
         default: {autoencoder: 29, benchmark: 32, dfb: 32, elm: 16, hierarchy: 44,
-          wavelet: 13}
+          rating: 29, wavelet: 13}
         description: 'Cohort size: one number, or one for each study.'
         title: Subjects
     title: Simulation
@@ -1349,6 +1500,13 @@ properties:
       stimulus_levels: {}
       stimulus_marker: null
       text_column: null
+  feature_table:
+    anyOf:
+    - {type: string}
+    - {type: 'null'}
+    default: null
+    description: In place of `recordings`, a table of trials for the study `rating`.
+    title: Feature Table
   hierarchy:
     $ref: '#/$defs/Hierarchy'
     default:
@@ -1447,6 +1605,32 @@ properties:
     description: Protocols for every study. By default each has its own, and headline
       methods get more.
     title: Protocols
+  rating:
+    $ref: '#/$defs/Rating'
+    default:
+      calibration: [2, 5, 10]
+      classes:
+      - {below: 5.0, max: null, name: low}
+      - {below: null, max: 10.0, name: high}
+      cleaning: {asr: false, asr_cutoff: 20.0, bad_channels: true, filter: butterworth,
+        highpass: 0.5, ica: true, ica_components: 20, ica_labels: rules, iclabel_threshold: 0.8,
+        lowpass: 100.0, max_amplitude: 500.0, muscle_ratio: 4.0, notch: true, order: 5,
+        rate: 500.0, reference: recorded}
+      columns: null
+      design: null
+      extra: []
+      inner_folds: 3
+      methods: [ridge, kernel_elm, boosting]
+      n2_window: [0.15, 0.35]
+      outer_folds: null
+      p2_window: [0.25, 0.55]
+      person_offsets: 0.5
+      protocols: [subject]
+      seconds_per_event: 30.0
+      subject_folds: 10
+      trials: 12
+      vertex: Cz
+      window: 2.0
   reading:
     $ref: '#/$defs/Reading'
     default:
@@ -1480,20 +1664,21 @@ properties:
       drift: 1.0
       effect: 1.0
       laser_channels: 62
+      muscle: 0.0
       period: 20.0
       rest: 300.0
       subjects: {autoencoder: 29, benchmark: 32, dfb: 32, elm: 16, hierarchy: 44,
-        wavelet: 13}
+        rating: 29, wavelet: 13}
   studies:
     anyOf:
     - items:
-        enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark]
+        enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark, rating]
         type: string
       minItems: 1
       type: array
     - {type: 'null'}
     default: null
-    description: Studies to run. By default all that suit the `design`.
+    description: Studies to run. By default all that suit the `design`, except `rating`.
     title: Studies
   trials:
     $ref: '#/$defs/Trials'

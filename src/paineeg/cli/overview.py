@@ -30,7 +30,7 @@ def plan(arguments: Namespace) -> None:
 
     planned, costs, factor = plan_of(arguments), Costs(), slowdown()
     if not planned.simulated:
-        from paineeg.cli.check import survey
+        from paineeg.cli.survey import survey
 
         costs.sizes.known |= survey(planned)
     totals: dict[str, Counter] = {}

@@ -55,8 +55,8 @@ def rerun(arguments: Namespace) -> None:
         raise InputError(f"--study: choose from {', '.join(plan.studies)}.")
     study = plan.studies[arguments.study]
     variant = study.variant(arguments.method, arguments.variant)
-    if arguments.subject not in study.subjects:
-        raise InputError(f"--subject: choose from {', '.join(study.subjects)}.")
+    if arguments.subject not in study.people:
+        raise InputError(f"--subject: choose from {', '.join(study.people)}.")
     across = arguments.protocol in ACROSS
     found = {
         fold.number: (job, fold)

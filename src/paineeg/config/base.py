@@ -11,7 +11,7 @@ def _as_list(value: Any) -> Any:
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
 
-StudyName = Literal["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark"]
+StudyName = Literal["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark", "rating"]
 Protocol = Literal["shuffled", "purged", "block", "session", "subject", "cohort"]
 PROTOCOLS: tuple[str, ...] = get_args(Protocol)
 Band = Literal["delta", "theta", "alpha", "beta", "gamma"]

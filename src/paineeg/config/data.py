@@ -176,12 +176,15 @@ class Simulation(Section):
         "autoencoder": 29,
         "wavelet": 13,
         "benchmark": 32,
+        "rating": 29,
     }
     """Cohort size: one number, or one for each study."""
     effect: Annotated[float, Field(ge=0)] = 1.0
     """Size of the pain effect. At 0 the signal does not depend on the rating."""
     drift: Annotated[float, Field(ge=0)] = 1.0
     """Size of the slow change in every source's amplitude. At 0 the signal is stationary."""
+    muscle: Annotated[float, Field(ge=0)] = 0.0
+    """Size of a tension of the jaw that rises with the rating, whatever `effect` is."""
     channels: Annotated[int, Field(ge=8, le=32)] = 32
     """EEG channels of the cold pressor cohort."""
     rest: Annotated[float, Field(ge=10)] = 300

@@ -16,11 +16,11 @@ from paineeg.locations import workflow_root
 def load_config(given: Mapping[str, Any], files: Sequence[Path | str] = ()) -> Config:
     """Validate settings merged from `files` and the command line.
 
-    The demo's reduced settings apply only where there is neither a file nor `recordings`.
+    The demo's reduced settings apply only where there is neither a file nor data.
     """
     given = _as_typed(given, files)
     check_extent(given, "--config")
-    if not files and not given.get("recordings"):
+    if not files and not given.get("recordings") and not given.get("feature_table"):
         given = merge(read_config_file(workflow_root() / "config" / "config.yaml"), given)
     try:
         return Config.model_validate(_with_nulls(given))
@@ -106,4 +106,6 @@ def _explain(problem: Any) -> str:
     shown = "" if isinstance(got, dict | list) else f" (got {repr(got)[:80]})"
     if problem["type"] == "string_type" and isinstance(got, bool):
         shown += "; put it in quotes"
+    if not keys:
+        return f"{problem['msg'].removeprefix('Value error, ')}."
     return f"'{'.'.join(keys)}': {problem['msg'].removeprefix('Value error, ')}{shown}."

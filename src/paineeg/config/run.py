@@ -1,6 +1,6 @@
 """The settings of a whole run."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,7 @@ from paineeg.config import studies as study
 from paineeg.config.base import Count, Folds, Name, Protocols, Section, Studies, StudyName, Texts
 from paineeg.config.compute import Compute
 from paineeg.config.data import Cleaning, Events, Reading, Simulation, Trials
+from paineeg.config.rating import Rating
 
 
 class Evaluation(Section):
@@ -47,8 +48,10 @@ class Config(Section):
     """Folder for all runs."""
     recordings: str | None = None
     """A sample sheet or a BIDS root. Without one, cohorts are simulated."""
+    feature_table: str | None = None
+    """In place of `recordings`, a table of trials for the study `rating`."""
     studies: Studies | None = None
-    """Studies to run. By default all that suit the `design`."""
+    """Studies to run. By default all that suit the `design`, except `rating`."""
     protocols: Protocols | None = None
     """Protocols for every study. By default each has its own, and headline methods get more."""
     design: Literal["continuous", "trials"] = "continuous"
@@ -86,6 +89,19 @@ class Config(Section):
     autoencoder: study.Autoencoder = study.Autoencoder()
     wavelet: study.Wavelet = study.Wavelet()
     benchmark: study.Benchmark = study.Benchmark()
+    rating: Rating = Rating()
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.feature_table and self.recordings:
+            raise ValueError("give `recordings` or `feature_table`, not both")
+        if self.feature_table and self.study_names() != ["rating"]:
+            raise ValueError("a `feature_table` serves only the study rating; correct `studies`")
+        return self
+
+    @property
+    def simulated(self) -> bool:
+        return self.recordings is None and self.feature_table is None
 
     @model_validator(mode="before")
     @classmethod
@@ -111,7 +127,10 @@ class Config(Section):
     def study_names(self) -> list[str]:
         if self.studies:
             return list(dict.fromkeys(self.studies))
+        if self.feature_table:
+            return ["rating"]
         if self.design == "trials":
             return ["autoencoder", "benchmark"]
         # Only the simulator supplies both a cold pressor and a laser cohort.
-        return [n for n in get_args(StudyName) if n != "autoencoder" or self.recordings is None]
+        left_out = ("rating",) if self.simulated else ("rating", "autoencoder")
+        return [name for name in get_args(StudyName) if name not in left_out]

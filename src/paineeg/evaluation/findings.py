@@ -15,6 +15,8 @@ LEAST_SUBJECTS = 5
 # Shares of the way from chance to 100%. A design ties the class to time if the clock goes the
 # first under every protocol; past the second, a protocol leaves no room to beat it.
 _TIED, _NO_ROOM = 0.5, 0.8
+# Something else rivals the EEG if it goes this share of the EEG's way above chance.
+RIVALS = 0.75
 # `external` is a frozen model on another cohort.
 _STRICTEST_FIRST = "external", "cohort", "subject", "session", "block", "purged"
 
@@ -55,7 +57,7 @@ def against(scores: Scores, bar: float, protocol: str) -> PairedTest:
     return margin_test(100 * (scores.for_test - bar), protocol in ACROSS, scores.df)
 
 
-def _p(test: PairedTest, chances: int) -> float:
+def adjusted(test: PairedTest, chances: int) -> float:
     """The t-test is adjusted; the sign-flip test guards it where scores are far from normal."""
     if test.p is None or test.p_sign_flip is None:
         return 1.0
@@ -103,7 +105,7 @@ def _without_claim(real: dict[str, Scores], tied: bool, chances: int) -> tuple[s
         above = [name for name in names if (tests[name].p or 1) < ALPHA]
     else:
         names = [name for name in reversed(real) if real[name].given_away < _TIED]
-        above = [name for name in names if _p(tests[name], chances) < ALPHA]
+        above = [name for name in names if adjusted(tests[name], chances) < ALPHA]
     if above:
         return "confound" if tied else "unclear", above[0]
     protocol = names[0]
@@ -124,7 +126,7 @@ def judge(real: Mapping[str, Scores], sham: Scores | None = None, methods: int =
     claims = _claims(real, sham, tied)
     chances = methods * max(1, len(claims))
     for claim in claims:
-        claim.p = _p(claim.test, chances)
+        claim.p = adjusted(claim.test, chances)
     won = next((claim for claim in claims if claim.p < ALPHA), None)
     kind, protocol = (won.finding, won.protocol) if won else _without_claim(real, tied, chances)
     scores, rows, false = real[protocol], np.arange(len(real[protocol].subjects)), None

@@ -1,4 +1,6 @@
-"""Scores of a confusion matrix, whose rows are true classes."""
+"""Scores of a confusion matrix, whose rows are true classes, and of a ranking."""
+
+from typing import Any
 
 import numpy as np
 
@@ -31,3 +33,19 @@ def overall(confusion: np.ndarray) -> dict[str, float]:
         "one_vs_rest_accuracy": float(1 - 2 * (1 - accuracy) / len(confusion)),
         "ordinal_error": float((confusion * np.abs(levels[:, None] - levels)).sum() / count),
     }
+
+
+def auc(is_high: np.ndarray, scores: np.ndarray) -> float:
+    """The share of (high, other) pairs in the right order; NaN unless both kinds occur."""
+    high, others = scores[is_high], np.sort(scores[~is_high])
+    if not len(high) or not len(others):
+        return np.nan
+    below = np.searchsorted(others, high, "left") + np.searchsorted(others, high, "right")
+    return float(below.mean() / 2 / len(others))
+
+
+def mean_auc(true: np.ndarray, scores: np.ndarray, classes: Any) -> float:
+    """Of each class against the others. `scores` has a column for each of `classes`."""
+    areas = [auc(true == name, own) for name, own in zip(classes, scores.T, strict=True)]
+    known = [area for area in areas if not np.isnan(area)]
+    return float(np.mean(known)) if known else np.nan

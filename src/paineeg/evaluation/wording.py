@@ -1,5 +1,7 @@
 """Findings in words that need no manual."""
 
+from collections.abc import Mapping
+
 from paineeg.evaluation.findings import LEAST_SUBJECTS, Finding
 
 TITLES = {
@@ -22,6 +24,10 @@ MEANINGS = {
     "effect.",
     "untested": f"A finding needs {LEAST_SUBJECTS} subjects, and a protocol other than shuffled.",
 }
+_CAUSES = {
+    "artefacts": "Muscle or eyes may explain it: a simple model on what cleaning throws away",
+    "stimulus": "The EEG may reflect the stimulus and not the pain: the stimulus level alone",
+}
 TESTED_ON = {
     "shuffled": "windows mixed with the training ones",
     "purged": "held-out stretches of the same recordings",
@@ -34,7 +40,12 @@ TESTED_ON = {
 
 
 def counted(count: int, noun: str = "subject") -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def other_causes(rivals: Mapping[str, float]) -> str:
+    """`rivals` has the scores of what does about as well as the EEG, or better."""
+    return "".join(f" {_CAUSES[name]} scores {score:.1%}." for name, score in rivals.items())
 
 
 def sentence(finding: Finding, reason: str = "") -> str:

@@ -15,8 +15,10 @@ from paineeg.io.bids import sidecar_warnings
 from paineeg.io.identity import clashes
 from paineeg.io.sameness import repeats
 from paineeg.jobs.data import StudyData
+from paineeg.jobs.rating import review_rating
 from paineeg.naming import import_object
 from paineeg.planning.plan import Plan
+from paineeg.planning.rating import RatingPlan
 from paineeg.planning.study import StudyPlan
 from paineeg.preprocessing.prepared import Prepared
 
@@ -139,7 +141,12 @@ def review_plan(plan: Plan, load: Callable[[Path], Prepared] = Prepared.load) ->
     for study in plan.studies.values():
         data = StudyData(study, load)
         _review_files(plan, data, review)
-        _review_folds(plan, data, review)
+        if isinstance(study, RatingPlan):
+            problems, warnings = review_rating(study, load)
+            review.problems += [] if review.problems else problems
+            review.warnings += warnings
+        else:
+            _review_folds(plan, data, review)
     if any(problem.startswith("Too little signal") for problem in review.problems):
         review.problems.append(_TOO_LITTLE)
     return Review(list(dict.fromkeys(review.problems)), list(dict.fromkeys(review.warnings)))

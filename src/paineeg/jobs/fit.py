@@ -20,6 +20,7 @@ from paineeg.methods.base import Workbench
 from paineeg.naming import derive_seed
 from paineeg.planning.paths import fold_name
 from paineeg.planning.plan import Plan
+from paineeg.planning.rating import RatingPlan
 from paineeg.planning.study import Job
 from paineeg.storage.predictions import read_facts, write_fold
 from paineeg.storage.resume import Scratch
@@ -96,7 +97,7 @@ class Fitter:
 
 
 # Forked workers inherit the fitter, and each keeps its own cache of features.
-_fitter: Fitter
+_fitter: Any
 
 
 def _run_batch(index: int) -> Outcome:
@@ -106,7 +107,12 @@ def _run_batch(index: int) -> Outcome:
 def run(plan: Plan, name: str, threads: str = "1", gpus: str = "0") -> None:
     global _fitter
     job = plan.job(name)
-    _fitter = Fitter(plan, job, choose_device(int(gpus), plan.config.compute))
+    if isinstance(study := plan.studies[job.study], RatingPlan):
+        from paineeg.jobs.rating import RatingFitter
+
+        _fitter = RatingFitter(study, job)
+    else:
+        _fitter = Fitter(plan, job, choose_device(int(gpus), plan.config.compute))
     indices = range(len(job.batches))
     if int(threads) > 1 and not job.network:
         with ProcessPoolExecutor(int(threads), multiprocessing.get_context("fork")) as workers:

@@ -7,13 +7,24 @@ from pathlib import Path
 import numpy as np
 
 from paineeg.planning.plan import Plan
+from paineeg.planning.rating import RatingPlan
 from paineeg.planning.study import StudyPlan
 from paineeg.preprocessing.prepared import Prepared
 from paineeg.preprocessing.subject import prepare_subject
 
 
+def read_and_clean(
+    plan: Plan, study: StudyPlan, subject: str, clean: bool = True
+) -> tuple[Prepared, np.ndarray]:
+    if isinstance(study, RatingPlan) and study.table:
+        from paineeg.rating.data import prepare_table  # it loads scikit-learn
+
+        return prepare_table(study)
+    return prepare_subject(study.entries[subject], study.recipe, plan.events, clean)
+
+
 def _prepare(plan: Plan, study: StudyPlan, subject: str) -> None:
-    prepared, cleaned = prepare_subject(study.entries[subject], study.recipe, plan.events)
+    prepared, cleaned = read_and_clean(plan, study, subject)
     prepared.save(Path(study.prepared(subject)), cleaned)
     print(prepared.problem or "\n".join(prepared.notes), flush=True)
 

@@ -38,7 +38,7 @@ def run(plan: Plan) -> None:
     page = render_page(
         "report.html",
         config=plan.config,
-        source=Path(plan.config.recordings or "").name,
+        source=Path(plan.config.recordings or plan.config.feature_table or "").name,
         studies=studies,
         data_notes=list(dict.fromkeys(study["data_note"] for study in studies)),
         subjects=max(study["subjects"] for study in studies),
@@ -47,7 +47,7 @@ def run(plan: Plan) -> None:
         titles=TITLES,
         tested_on=TESTED_ON,
         harmonised=_harmonised(studies),
-        quality=plan.subjects,
+        quality=plan.recorded,
         methods=methods_paragraphs(plan, {study["name"]: study["protocols"] for study in studies}),
         sources=[source for name in cited if (source := study_module(name).SOURCE)],
         provenance=read_json(Path(paths.provenance)),

@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,14 @@ from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.wording import counted
 from paineeg.io.atomic import write_json
 from paineeg.planning.plan import Plan
+from paineeg.planning.rating import RatingPlan
+from paineeg.planning.study import StudyPlan
 from paineeg.reporting import summaries
 from paineeg.reporting.caveats import caveats, omissions
 from paineeg.reporting.figures import Plot, confusion_plot, control_plot, write_plot
+from paineeg.reporting.outputs import StudyOutputs
 from paineeg.reporting.results import Results
+from paineeg.reporting.studies.rating import study_outputs as rating_outputs
 from paineeg.reporting.tables import Table, write_table
 from paineeg.reporting.verdicts import assess
 
@@ -66,37 +71,42 @@ def _common_outputs(results: Results) -> Iterator[Table | Plot]:
         yield confusion_plot(results, headlines[0])
 
 
+def _class_outputs(study: StudyPlan, methods: int) -> StudyOutputs:
+    results = Results(study)
+    verdicts, behind = assess(results, methods)
+    own = importlib.import_module(f"paineeg.reporting.studies.{study.name}").outputs(results)
+    return StudyOutputs(
+        results.data_note,
+        len(results.prepared),
+        caveats(results),
+        list(dict.fromkeys(protocol for protocol, _ in summaries.runs(results, study.variants))),
+        sorted({row["subject"] for row in omissions(results) if row["control"] == "none"}),
+        {subject: prepared.notes for subject, prepared in results.prepared.items()},
+        [asdict(verdict) for verdict in verdicts],
+        chain(own, _common_outputs(results), behind),
+    )
+
+
 def run(plan: Plan, study: str) -> None:
-    results = Results(plan.studies[study])
+    if isinstance(planned := plan.studies[study], RatingPlan):
+        found = rating_outputs(planned, plan.headlines)
+    else:
+        found = _class_outputs(planned, plan.headlines)
     tables, figures = Path(plan.paths.tables(study)), Path(plan.paths.figures(study))
     for folder in (tables, figures):
         folder.mkdir(parents=True, exist_ok=True)
-    notes, constant = caveats(results), {"data": results.data_note}
-    footer = f"{results.data_note} {counted(len(results.prepared))}."
-    if absent := sorted({row["subject"] for row in omissions(results) if row["control"] == "none"}):
-        constant["left_out"] = f"subject {', '.join(absent)} (see left_out.tsv)"
-        footer += f" Wholly or partly left out: subject {', '.join(absent)}."
-    verdicts, tests = assess(results, plan.headlines)
-    summary: dict[str, Any] = {
-        "data_note": results.data_note,
-        "subjects": len(results.prepared),
-        "notes": notes,
-        "protocols": list(
-            dict.fromkeys(p for p, _ in summaries.runs(results, results.study.variants))
-        ),
-        "absent": absent,
-        "harmonised": {
-            subject: [note for note in prepared.notes if not note.startswith("Kept ")]
-            for subject, prepared in results.prepared.items()
-        },
-        "verdicts": [asdict(verdict) for verdict in verdicts],
-        "tables": [],
-        "figures": [],
+    constant, footer = {"data": found.data_note}, f"{found.data_note} {counted(found.subjects)}."
+    if absent := ", ".join(found.absent):
+        constant["left_out"] = f"subject {absent} (see left_out.tsv)"
+        footer += f" Wholly or partly left out: subject {absent}."
+    summary: dict[str, Any] = vars(found) | {"tables": [], "figures": []}
+    summary["harmonised"] = {
+        subject: [note for note in notes if not note.startswith("Kept ")]
+        for subject, notes in found.harmonised.items()
     }
-    own = importlib.import_module(f"paineeg.reporting.studies.{study}").outputs(results)
-    for output in (*own, *_common_outputs(results), tests):
+    for output in summary.pop("outputs"):
         if isinstance(output, Table) and output.rows:
-            write_table(output, tables, [results.data_note, *notes], constant)
+            write_table(output, tables, [found.data_note, *found.notes], constant)
             shown = {"columns": output.columns, "cells": output.cells(), "note": output.note}
             summary["tables"].append({"name": output.name, "title": output.title, **shown})
         elif isinstance(output, Plot) and output.figure is not None:

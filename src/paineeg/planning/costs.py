@@ -69,9 +69,12 @@ class Costs:
         members = [self.sizes.prepared(study, subject) for subject in subjects]
         identity = tuple(map(id, members))
         for batch in batches:
+            # Siblings share the dear part, except in the study rating, where they share little.
+            folds = batch if study.name == "rating" else batch[:1]
             key = batch[0].variant, batch[0].protocol, identity
             if key not in self._folds:
-                self._folds[key] = self._fold(study, batch[0], members)
+                needs = [self._fold(study, fold, members) for fold in folds]
+                self._folds[key] = needs[0]._replace(seconds=sum(each.seconds for each in needs))
             seconds, memory, disk = self._folds[key]
             yield Need(seconds + _FOLD_SECONDS * len(batch), memory, disk * len(batch))
 

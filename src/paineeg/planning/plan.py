@@ -18,6 +18,7 @@ from paineeg.io.sheet import Entry, read_entries
 from paineeg.naming import subject_slug
 from paineeg.planning.outline import Outline, outline_if_known
 from paineeg.planning.paths import RunPaths
+from paineeg.planning.rating import RatingPlan
 from paineeg.planning.study import Job, StudyPlan, cuts_trials, recordings_folder
 
 LASER_PREFIX = "L"
@@ -66,7 +67,7 @@ class Plan:
         self.labels = tuple(labels) if labels else None
         self.paths = RunPaths(config.results_dir, config.name)
         self.studies = {
-            name: StudyPlan(
+            name: (RatingPlan if name == "rating" else StudyPlan)(
                 name, config, self._entries_of(name), self.labels, self.paths, self.outlines
             )
             for name in config.study_names()
@@ -123,7 +124,7 @@ class Plan:
     @staticmethod
     def _events_of(config: Config) -> Events:
         if config.recordings is None:
-            return Events()
+            return Events() if config.simulated else config.events
         events = config.events.model_copy(deep=True)
         if events.rating_table:
             folder = recordings_folder(config.recordings)
@@ -136,7 +137,7 @@ class Plan:
 
     @property
     def simulated(self) -> bool:
-        return self.config.recordings is None
+        return self.config.simulated
 
     def _by_subject(self) -> dict[str, list[Entry]]:
         grouped: dict[str, list[Entry]] = {}
@@ -146,6 +147,11 @@ class Plan:
 
     def _read_outlines(self) -> dict[str, Outline | None]:
         return {s: outline_if_known(own, self.events) for s, own in self._by_subject().items()}
+
+    @property
+    def recorded(self) -> dict[str, str]:
+        """The `subjects` that have a signal, and so a quality page."""
+        return {} if self.config.feature_table else self.subjects
 
     @cached_property
     def headlines(self) -> int:

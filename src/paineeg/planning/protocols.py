@@ -127,7 +127,7 @@ class Protocols:
         most = self._scheme.outer_folds
         if subject not in self._outlines:
             # The simulated cold pressor test has one rest and one immersion.
-            return 0 if self._setting.config.recordings is None and task.window else most
+            return 0 if self._setting.config.simulated and task.window else most
         count = fewest_blocks(self._outlines[subject], self._segments(subject, task))
         # The median moves when cleaning rejects a trial.
         return most if task.median_split and count > 1 else count

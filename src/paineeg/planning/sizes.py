@@ -14,7 +14,7 @@ _ASSUMED_BYTES_PER_SECOND = 2 * _ASSUMED_CHANNELS * 500
 
 
 def recorded_bytes(study: StudyPlan, subject: str) -> int:
-    if study.config.recordings is None:
+    if study.config.simulated:
         settings = study.config.simulation
         if study.setting.trials:
             return 4 * 500 * 170 * settings.laser_channels
@@ -32,7 +32,7 @@ def _sketch(study: StudyPlan, subject: str) -> Prepared:
     )
     channels = settings.laser_channels if trials else settings.channels
     rest, period, count = settings.rest, settings.period, 40.0
-    if study.config.recordings is not None:
+    if not study.config.simulated:
         seconds = recorded_bytes(study, subject) / _ASSUMED_BYTES_PER_SECOND
         channels, rest, period, count = _ASSUMED_CHANNELS, seconds / 2, seconds / 18, seconds // 8
     parts = [(rest, 0), *((period, rating) for rating in _USUAL_RATINGS)]

@@ -45,7 +45,8 @@ def recordings_folder(recordings: str) -> Path:
 
 
 def cuts_trials(config: Config, study: str) -> bool:
-    return config.design == "trials" or study == "autoencoder"
+    design = config.rating.design if study == "rating" else None
+    return (design or config.design) == "trials" or study == "autoencoder"
 
 
 class StudyPlan:
@@ -59,7 +60,7 @@ class StudyPlan:
         outlines: Mapping[str, Outline | None],
     ) -> None:
         self.name, self.config, self.entries, self.paths = name, config, entries, paths
-        self.subjects = list(entries)
+        self.subjects = self.people = list(entries)
         own, shared = config.study(name), config.evaluation
         self.setting = Setting(config, own, cuts_trials(config, name), labels)
         self.scheme = Scheme(
@@ -157,15 +158,20 @@ class StudyPlan:
                 for number in range(1, 1 + self.design.count(protocol, variants[0].task, subject)):
                     yield tuple(Fold(v, protocol, control, subject, number) for v in variants)
 
+    def batch_size(self, subject: str | None, network: bool) -> int:
+        compute = self.config.compute
+        if network:
+            return compute.network_folds_per_job
+        return max(1, compute.folds_per_job // len(self.members(subject)))
+
     def jobs_of(self, subject: str | None) -> dict[str, Job]:
         """A subject's jobs, or the cohort's, by name."""
         if subject not in self._jobs:
-            compute, batches = self.config.compute, list(self._batches(subject))
+            batches = list(self._batches(subject))
             prefix, jobs = f"{self.name}/{subject_slug(subject)}", {}
             for network in (True, False):
                 own = [batch for batch in batches if batch[0].variant.network == network]
-                size = max(1, compute.folds_per_job // len(self.members(subject)))
-                size = compute.network_folds_per_job if network else size
+                size = self.batch_size(subject, network)
                 for start in range(0, len(own), size):
                     variant, protocol, control, _, number = own[start][0]
                     name = f"{prefix}/{variant.method}_{variant.name}_{protocol}_{control}_{number}"

@@ -11,6 +11,13 @@ from paineeg.studies import study_module
 
 def _cleaning(recipe: Recipe) -> str:
     own = recipe.cleaning
+    components = "eye and heart components"
+    if own.ica_labels == "iclabel":
+        components = (
+            "components that ICLabel (Pion-Tonachini et al. 2019) called eye or heart with a "
+            f"probability of {own.iclabel_threshold:g} or more"
+        )
+    components += " (where that spared slow waves and alpha power)"
     steps = [
         (True, f"filtered at {own.highpass:g}-{own.lowpass:g} Hz (zero-phase {own.filter})"),
         (
@@ -20,7 +27,7 @@ def _cleaning(recipe: Recipe) -> str:
         (True, f"resampled to {own.rate:g} Hz"),
         (own.bad_channels, "checked for bad channels, which were interpolated"),
         (own.asr, f"repaired by ASR (cutoff {own.asr_cutoff:g})"),
-        (own.ica, "freed of eye and heart components by ICA"),
+        (own.ica, f"freed by ICA of {components}"),
         (own.reference == "average", "referenced to the average"),
     ]
     done = [text for applies, text in steps if applies]
@@ -73,9 +80,17 @@ def methods_paragraphs(plan: Plan, scored: Mapping[str, Sequence[str]]) -> list[
         f"Bonferroni's correction over {plan.headlines} method(s) and the protocols that could "
         "show one." + sham * (config.evaluation.sham != "none")
     ]
+    if list(plan.studies) == ["rating"]:
+        paragraphs = [
+            f"The analysis used paineeg {__version__} with seed {config.seed}. Scores were "
+            "computed within each subject, and intervals come from resampling subjects. Findings "
+            f"rest on one-sided tests across subjects at 0.05, with Bonferroni's correction over "
+            f"{plan.headlines} method(s)."
+        ]
     for name, study in plan.studies.items():
         module = study_module(name)
         source = f" (after {module.SOURCE.short})" if module.SOURCE else ""
-        parts = _cleaning(study.recipe), module.describe(config), _protocols(study, scored[name])
+        origin = "Features came from a table." if config.feature_table else _cleaning(study.recipe)
+        parts = origin, module.describe(config), _protocols(study, scored[name])
         paragraphs.append(f"{module.TITLE}{source}. {' '.join(parts)}")
     return paragraphs

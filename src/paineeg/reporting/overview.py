@@ -9,6 +9,16 @@ from paineeg.reporting.tables import Table
 
 Summary = dict[str, Any]
 _SHOWN = "effect", "beyond_drift"
+_CAUSES = {
+    "artefacts": (
+        "Muscle or eyes may explain it.",
+        "A simple model on what cleaning throws away does about as well as the EEG, or better.",
+    ),
+    "stimulus": (
+        "The EEG may reflect the stimulus and not the pain.",
+        "The stimulus level alone does about as well as the EEG, or better.",
+    ),
+}
 
 
 def findings_table(studies: Sequence[Summary]) -> Table:
@@ -45,6 +55,7 @@ def _best(studies: Sequence[Summary]) -> dict[str, Any] | None:
 
 def first_screen(studies: Sequence[Summary]) -> dict[str, Any]:
     """Each kind of finding and each design that ties the class to time, said once."""
+    studies = [study for study in studies if study["name"] != "rating"]
     verdicts = [(study["name"], verdict) for study in studies for verdict in study["verdicts"]]
     counts = Counter(verdict["finding"] for _, verdict in verdicts)
     ties: dict[tuple[str, str], dict[str, None]] = {}
@@ -59,6 +70,11 @@ def first_screen(studies: Sequence[Summary]) -> dict[str, Any]:
         "ties": [
             (*design, list(names) if len(names) < len(studies) else [])
             for design, names in ties.items()
+        ],
+        "causes": [
+            {"title": title, "text": text, "methods": named}
+            for cause, (title, text) in _CAUSES.items()
+            if (named := [pair for pair in verdicts if cause in pair[1]["warnings"]])
         ],
         "best": _best(benchmark or studies),
         "overlap": any("overlap" in verdict["warnings"] for _, verdict in verdicts),

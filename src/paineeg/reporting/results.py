@@ -12,7 +12,7 @@ import pandas as pd
 
 from paineeg.config.base import PROTOCOLS
 from paineeg.errors import InputError
-from paineeg.evaluation.metrics import overall
+from paineeg.evaluation.metrics import mean_auc, overall
 from paineeg.evaluation.scoring import Scores, Tested, clock_array, score_tests
 from paineeg.evaluation.specs import ACROSS, Fold, Task, Variant
 from paineeg.io.atomic import read_json
@@ -25,7 +25,7 @@ from paineeg.storage.predictions import read_fold
 RUN = ["method", "variant", "protocol", "control"]
 METRICS = [
     "accuracy", "balanced_accuracy", "one_vs_rest_accuracy", "ordinal_error", "majority_accuracy",
-    "chance", "clock",
+    "chance", "clock", "auc",
 ]  # fmt: skip
 _SPREADS = ["for_interval", "for_test"]
 
@@ -38,6 +38,36 @@ class Outcome:
     path: Path
     facts: dict[str, Any]
     counts: Counter
+    auc: dict[str, float]
+
+
+def stored_folds(
+    study: StudyPlan, job: Job, receipt: dict[str, Any]
+) -> Iterator[tuple[Fold, Path, Any, dict[str, Any]]]:
+    """Each fold that the job could make, with its file, table and facts."""
+    for fold in job.folds:
+        if (expected := receipt["folds"][fold_name(fold)]) is None:
+            continue
+        path = study.paths.predictions(study.name, fold_name(fold))
+        table, facts = read_fold(path) if path.exists() else (None, {})
+        if table is None or facts["fingerprint"] != expected:
+            Path(study.paths.receipt(job.name)).unlink()
+            raise InputError(f"{path} is missing or outdated. Run the same command again.")
+        yield fold, path, table, facts
+
+
+def _areas(table: Any, classes: list[str]) -> dict[str, float]:
+    """Each subject's AUC. Where all have one class, that of their mean scores stands for each."""
+    subjects, true = (table[name].to_numpy() for name in ("subject", "true"))
+    scores = np.column_stack([table[f"score_{name}"].to_numpy() for name in classes])
+    people = {subject: subjects == subject for subject in set(subjects)}
+    if all(len(set(true[rows])) == 1 for rows in people.values()):
+        labels = np.array([true[rows][0] for rows in people.values()])
+        means = np.array([scores[rows].mean(axis=0) for rows in people.values()])
+        return dict.fromkeys(people, mean_auc(labels, means, classes))
+    return {
+        subject: mean_auc(true[rows], scores[rows], classes) for subject, rows in people.items()
+    }
 
 
 class Results:
@@ -56,21 +86,15 @@ class Results:
                 )
 
     def _read(self, job: Job) -> Iterator[Outcome]:
-        receipt_path = Path(self.study.paths.receipt(job.name))
-        receipt = read_json(receipt_path)
+        receipt = read_json(Path(self.study.paths.receipt(job.name)))
         self.left_out += map(tuple, receipt["left_out"])
-        for fold in job.folds:
-            if (expected := receipt["folds"][fold_name(fold)]) is None:
+        for fold, path, table, facts in stored_folds(self.study, job, receipt):
+            if not len(table):
+                yield Outcome(fold, path, facts, Counter(), {})
                 continue
-            path = self.study.paths.predictions(self.study.name, fold_name(fold))
-            table, facts = read_fold(path) if path.exists() else (None, {})
-            if table is None or facts["fingerprint"] != expected:
-                receipt_path.unlink()
-                raise InputError(f"{path} is missing or outdated. Run the same command again.")
             columns = (table[name].to_pylist() for name in ("subject", "true", "predicted"))
-            yield Outcome(
-                fold, path, facts, Counter(zip(*columns, strict=True) if len(table) else ())
-            )
+            counts = Counter(zip(*columns, strict=True))
+            yield Outcome(fold, path, facts, counts, _areas(table, facts["classes"]))
 
     @cached_property
     def prepared(self) -> dict[str, Prepared]:
@@ -109,13 +133,13 @@ class Results:
     def total_confusion(self, variant: Variant, protocol: str) -> np.ndarray:
         return np.sum(list(self.confusions(self.outcomes(variant, protocol)).values()), axis=0)
 
-    def _tests(self, outcomes: list[Outcome]) -> Iterator[tuple[Tested, dict[str, Any]]]:
+    def _tests(self, outcomes: list[Outcome]) -> Iterator[tuple[Tested, Outcome]]:
         for outcome in outcomes:
             classes, facts = self.classes(outcome.fold.variant), outcome.facts
             for subject, confusion in sorted(self.confusions([outcome]).items()):
                 trained = np.isin(classes, facts["classes"])
                 clock = clock_array(facts["clock"][subject], classes)
-                yield Tested(subject, outcome.fold.number, confusion, trained, clock), facts
+                yield Tested(subject, outcome.fold.number, confusion, trained, clock), outcome
 
     def run_scores(
         self, variant: Variant, protocol: str, control: str = "none", matching: bool = False
@@ -130,17 +154,18 @@ class Results:
         if not (tests := list(self._tests(self.outcomes(variant, protocol, control)))):
             return
         scores = score_tests([test for test, _ in tests], protocol in ACROSS)
-        for row, (test, facts) in enumerate(tests):
+        for row, (test, outcome) in enumerate(tests):
             true, person = test.confusion.sum(axis=1), scores.subjects.index(test.subject)
             own = test.trained | (true > 0)
             yield {
                 **dict(zip(RUN, (variant.method, variant.name, protocol, control), strict=True)),
                 "subject": test.subject,
                 "fold": test.fold,
+                "auc": outcome.auc[test.subject],
                 "n_test": int(true.sum()),
                 **overall(test.confusion[np.ix_(own, own)]),
                 "ordinal_error": overall(test.confusion)["ordinal_error"],
-                "majority_accuracy": true[self.classes(variant).index(facts["majority"])]
+                "majority_accuracy": true[self.classes(variant).index(outcome.facts["majority"])]
                 / true.sum(),
                 **{name: values[row] for name, values in scores.rows.items()},
                 **{name: getattr(scores, name)[person] for name in _SPREADS},

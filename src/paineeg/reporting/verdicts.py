@@ -10,7 +10,9 @@ from paineeg.evaluation.design import Design, describe_design, layouts_of
 from paineeg.evaluation.findings import ALPHA, Finding, against, judge
 from paineeg.evaluation.specs import ACROSS, Variant
 from paineeg.evaluation.statistics import PairedTest, adjust_holm, margin_test
-from paineeg.evaluation.wording import sentence
+from paineeg.evaluation.wording import other_causes, sentence
+from paineeg.reporting.explanations import Explanations
+from paineeg.reporting.figures import Plot
 from paineeg.reporting.results import Results
 from paineeg.reporting.summaries import label, score_row
 from paineeg.reporting.tables import Table
@@ -105,15 +107,14 @@ def _overlap_pays(rows: list[dict[str, Any]], variant: Variant) -> bool:
     )
 
 
-def assess(results: Results, methods: int) -> tuple[list[Verdict], Table]:
+def assess(results: Results, methods: int) -> tuple[list[Verdict], list[Table | Plot]]:
+    """The verdicts, and the tables and figures behind them."""
     variants = [each for each in results.study.variants if each.headline]
     findings = [finding_of(results, each, methods) for each in variants]
     rows, verdicts = _test_rows(results, variants, findings), []
-    designs = {
-        task: design_of(results, each) for task, each in {v.task: v for v in variants}.items()
-    }
+    design, explanations = design_of(results, variants[0]), Explanations(results, variants[0])
     for variant, finding in zip(variants, findings, strict=True):
-        design = designs[variant.task]
+        rivals = explanations.rivals(finding)
         verdicts.append(
             Verdict(
                 variant.method,
@@ -124,11 +125,16 @@ def assess(results: Results, methods: int) -> tuple[list[Verdict], Table]:
                     for protocol in results.protocols(variant)
                 },
                 finding.kind,
-                sentence(finding, design.reason if design else ""),
+                sentence(finding, design.reason if design else "") + other_causes(rivals),
                 asdict(replace(finding, claims=[])),
                 design,
-                ["overlap"] * _overlap_pays(rows, variant),
+                ["overlap"] * _overlap_pays(rows, variant) + list(rivals),
             )
         )
     title = "Tests against chance, the clock and the sham control"
-    return verdicts, Table("control_tests", title, rows, _NOTE)
+    rests_on = {v: f.protocol for v, f in zip(variants, findings, strict=True) if f.protocol}
+    outputs: list[Table | Plot] = [Table("control_tests", title, rows, _NOTE)]
+    if results.study.name == "benchmark":
+        strict = [each for each in results.protocols(variants[0]) if each != "shuffled"]
+        return verdicts, [*outputs, explanations.table(strict), *explanations.patterns(rests_on)]
+    return verdicts, [*outputs, explanations.table(list(rests_on.values()))]

@@ -1,5 +1,6 @@
 """Cold pressor and laser sessions, written as FIF files with events."""
 
+import re
 from pathlib import Path
 
 import mne
@@ -20,6 +21,7 @@ _SITES = (
 _PAUSE = 3.0
 _LASER_INTERVAL = 4.0
 Rows = list[tuple[float, float, str, int]]
+_ENERGY = re.compile(r"laser (.*) J")
 
 
 def _cold_ratings(rng: np.random.Generator) -> list[int]:
@@ -71,6 +73,14 @@ def laser(settings: Simulation, rng: np.random.Generator) -> tuple[Head, Rows]:
     return head, rows
 
 
+def _pain(times: np.ndarray, rows: Rows) -> np.ndarray:
+    """From 0 to 1, while a state lasts or for a second after a stimulus."""
+    course = np.zeros(len(times))
+    for onset, duration, _, rating in rows:
+        course[(times >= onset) & (times < onset + max(duration, 1))] = rating / 10
+    return course
+
+
 def write_subject(
     cohort: str,
     subject: str,
@@ -84,6 +94,8 @@ def write_subject(
     rng = np.random.default_rng(derive_seed(seed, cohort, subject))
     head, rows = {"cold": cold_pressor, "laser": laser}[cohort](settings, rng)
     ecg = head.add_artefacts(line_frequency)
+    if settings.muscle:
+        head.add_tension(settings.muscle * _pain(head.times, rows))
     info = mne.create_info([*head.channels, "ECG"], RATE, ["eeg"] * len(head.channels) + ["ecg"])
     info["description"] = SIMULATED
     raw = mne.io.RawArray(np.vstack([head.eeg, ecg]) * 1e-6, info, verbose="error")
@@ -91,7 +103,10 @@ def write_subject(
     raw.set_annotations(mne.Annotations(onsets, durations, [f"rating/{r}" for r in ratings]))
     with atomic_path(recording) as partial:
         raw.save(partial, overwrite=True, verbose="error")
-    lines = [("onset", "duration", "trial_type", "rating"), *rows]
+    lines: list[tuple] = [("onset", "duration", "trial_type", "rating"), *rows]
+    if cohort == "laser":
+        energies = ["stimulus", *(_ENERGY.sub(r"\1", row[2]) for row in rows)]
+        lines = [(*line, energy) for line, energy in zip(lines, energies, strict=True)]
     write_text(events, "".join("\t".join(map(str, line)) + "\n" for line in lines))
 
 

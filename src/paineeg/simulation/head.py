@@ -60,6 +60,12 @@ class Head:
         size = self.rng.lognormal(np.log(microvolts), 0.2)
         self.add(self.pattern(site), size * course * gain * self._wander())
 
+    def add_tension(self, level: np.ndarray) -> None:
+        """Steady jaw muscle: broad noise from 20 Hz up, too weak to be rejected as a burst."""
+        broad = self._hertz**2 / (self._hertz**2 + 30**2) / (1 + (self._hertz / 150) ** 2)
+        for site in ("T7", "T8"):
+            self.add(self.pattern(site, 0.07), 4 * self._noise(broad) * np.exp(0.7 * level))
+
     def add_artefacts(self, line_frequency: float) -> np.ndarray:
         """Add blinks, muscle bursts, heartbeats and mains hum; return the ECG."""
         seconds = self.times[-1]

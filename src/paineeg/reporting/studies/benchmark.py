@@ -24,6 +24,7 @@ def _ranking(results: Results) -> summaries.Rows:
                 "ordinal_error": scores["ordinal_error"].mean(),
                 "fit_seconds": np.mean(seconds),
                 "clock": 100 * scores["clock"].mean(),
+                "auc": 100 * scores["auc"].mean(),
             }
         )
     for row in rows:

@@ -1,0 +1,95 @@
+"""Reading a plan's data, and printing what it holds and what it can show."""
+
+import re
+from collections import Counter
+
+from paineeg.cli.common import print_table
+from paineeg.errors import InputError
+from paineeg.evaluation.segments import class_names
+from paineeg.jobs.outlook import outlook
+from paineeg.jobs.prepare import read_and_clean
+from paineeg.planning.outline import as_prepared, read_outline
+from paineeg.planning.plan import Plan
+from paineeg.planning.rating import RatingPlan
+from paineeg.planning.study import StudyPlan
+from paineeg.preprocessing.prepared import Prepared
+
+
+def survey(plan: Plan, clean: bool = False) -> dict[str, Prepared]:
+    """Read and label every recording, by the path that its prepared file will have."""
+    found = {}
+    for study in plan.studies.values():
+        for subject in study.subjects:
+            if (path := study.prepared(subject)) not in found:
+                found[path], _ = read_and_clean(plan, study, subject, clean)
+    return found
+
+
+def print_amounts(study: StudyPlan, found: dict[str, Prepared]) -> None:
+    if isinstance(study, RatingPlan):
+        read = [found[study.prepared(subject)] for subject in study.subjects]
+        ratings = sum(
+            each.pieces[0].length if study.table else len(each.ratings)
+            for each in read
+            if each.pieces
+        )
+        print(f"\n{study.name}: {ratings} ratings of {len(study.people)} subjects")
+        return
+    task, amounts = study.setting.task(), {}
+    for subject in study.subjects:
+        prepared = found[study.prepared(subject)]
+        amounts[subject] = amount = Counter[str]()
+        for span, name in zip(prepared.spans, class_names(prepared, task), strict=True):
+            size = 1 if study.setting.trials else (span.stop - span.start) / prepared.rate
+            amount[name or "(unused)"] += size  # type: ignore[assignment]
+    classes = task.ordered(name for amount in amounts.values() for name in amount)
+    print(f"\n{study.name}: {'trials' if study.setting.trials else 'seconds'} of each class")
+    rows = [
+        [subject, *(f"{own[name]:.0f}" for name in classes)] for subject, own in amounts.items()
+    ]
+    print_table([["subject", *classes], *rows])
+
+
+def reading_notes(found: dict[str, Prepared]) -> list[str]:
+    """Many notes that differ only in numbers and file names become one line."""
+    alike: dict[str, dict[str, None]] = {}
+    for prepared in found.values():
+        for note in prepared.notes:
+            if not note.startswith(("Resampled ", "Kept ")):
+                kind = re.sub(r"\S*\d\S*", "", note) if not note.startswith("Skipped") else note
+                alike.setdefault(kind, {})[f"Subject {prepared.subject}: {note}"] = None
+    lines = []
+    for first, *others in alike.values():
+        lines += [f"{first} (and {len(others)} like it)"] if len(others) > 2 else [first, *others]
+    return lines
+
+
+def print_outlook(plan: Plan, found: dict[str, Prepared]) -> None:
+    """Studies whose designs come to the same share one paragraph."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, study in plan.studies.items():
+        subjects = [found[study.prepared(each)] for each in study.subjects]
+        if not isinstance(study, RatingPlan) and (
+            lines := outlook(study, subjects, plan.headlines)
+        ):
+            alike.setdefault(tuple(lines), []).append(name)
+    for said, names in alike.items():
+        print(
+            f"\nWhat the design can show ({', '.join(names)}):",
+            *(f"- {line}" for line in said),
+            sep="\n",
+        )
+
+
+def outlined(plan: Plan) -> dict[str, Prepared]:
+    found = {}
+    for study in plan.studies.values():
+        for subject, entries in study.entries.items():
+            try:
+                prepared = as_prepared(
+                    entries, read_outline(entries, plan.events), study.recipe.trials
+                )
+            except InputError as error:
+                prepared = Prepared(subject, problem=str(error))
+            found[study.prepared(subject)] = prepared
+    return found

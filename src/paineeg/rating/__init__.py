@@ -1,0 +1,1 @@
+"""Predicting the rating itself: rows, fitting, calibration, scores and findings."""

@@ -1,0 +1,310 @@
+"""The tables, figures and findings of the study `rating`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paineeg.evaluation.specs import Variant
+from paineeg.evaluation.statistics import adjust_holm, margin_test
+from paineeg.evaluation.wording import counted
+from paineeg.planning.rating import RatingPlan
+from paineeg.rating.findings import above_zero
+from paineeg.rating.scoring import between_people, mean_with_interval
+from paineeg.reporting.figures import Plot
+from paineeg.reporting.outputs import StudyOutputs
+from paineeg.reporting.rating_patterns import rating_patterns
+from paineeg.reporting.rating_results import RatingResults
+from paineeg.reporting.style import COLOURS, add_legend, new_figure
+from paineeg.reporting.tables import Table
+
+Rows = list[dict[str, Any]]
+_WITHIN = "mae", "r_within", "r_fixed_stimulus"
+_MEASURES = (
+    "mae is in points of 0-10. r_within is the correlation within a person, and r_fixed_stimulus "
+    "the same once the person's mean at each stimulus level is taken out; these are means over "
+    "subjects. r_between correlates people's means. Intervals are 95%, from resampling subjects."
+)
+_TITLES = {
+    "mae": "Mean absolute error (points)",
+    "r_within": "r within people",
+    "r_fixed_stimulus": "r at a fixed stimulus",
+    "r_between": "r between people",
+}
+
+
+def _name(variant: Variant) -> str:
+    return variant.method if variant.name == "none" else f"{variant.method}: {variant.name}"
+
+
+def _row(
+    results: RatingResults, variant: Variant, protocol: str, calibration: int | None
+) -> dict[str, Any]:
+    people = results.people(variant, protocol, calibration)
+    # Without inputs, people's predictions differ only by who was left out of training.
+    blind = variant.name == "none" and not calibration
+    cells: dict[str, Any] = {}
+    for name in (*_WITHIN, "auc", "r_fixed_time"):
+        cells |= mean_with_interval(name, people[name])
+    cells |= between_people(people[:0] if blind else people)
+    first = [*_WITHIN, "r_between"]
+    return {
+        "protocol": protocol,
+        "inputs": variant.name,
+        "method": variant.method,
+        "calibration": calibration or 0,
+        **{name: cells[name] for name in first},
+        "subjects": len(people),
+        "trials": "all" if calibration is None else f"after {results.counts[-1]}",
+    } | cells
+
+
+def _runs(results: RatingResults) -> list[tuple[Variant, str]]:
+    return sorted(results.predictions, key=lambda run: results.protocols.index(run[1]))
+
+
+def _gains(results: RatingResults) -> Rows:
+    """What EEG takes off the error of the best that is known without it."""
+    rows: Rows = []
+    for protocol in results.protocols:
+        for calibration in (None, *results.counts[-1:]):
+            family = []
+            for variant in (
+                v for v, p in results.predictions if p == protocol and v.name.startswith("eeg")
+            ):
+                rival = results.run(
+                    *(("mean", "none") if variant.name == "eeg" else ("ridge", "stimulus")),
+                    protocol,
+                )
+                if rival:
+                    gain = (
+                        results.people(*rival, calibration)["mae"]
+                        - results.people(variant, protocol, calibration)["mae"]
+                    )
+                    family.append((variant, rival[0], margin_test(100 * gain.dropna(), True)))
+            adjust_holm([test for *_, test in family])
+            rows += [
+                {
+                    "protocol": protocol,
+                    "calibration": calibration or 0,
+                    "first": _name(variant),
+                    "second": _name(rival),
+                }
+                | asdict(test)
+                for variant, rival, test in family
+            ]
+    return rows
+
+
+def _control_tests(results: RatingResults) -> Rows:
+    return [
+        {
+            "protocol": protocol,
+            "inputs": variant.name,
+            "method": variant.method,
+            "question": f"{name} > 0",
+        }
+        | asdict(test)
+        for variant, protocol in _runs(results)
+        if variant.name in ("eeg", "artefacts") or variant.method == "clock"
+        for name in ("r_within", "r_fixed_stimulus", "r_fixed_time")
+        if (test := above_zero(results.people(variant, protocol)[name], protocol)).n
+    ]
+
+
+def _errors(frame: pd.DataFrame, name: str) -> np.ndarray:
+    bounds = frame[[f"{name}_ci_low", f"{name}_ci_high"]].to_numpy(float).T
+    return np.nan_to_num(np.abs(bounds - frame[name].to_numpy(float)))
+
+
+def _score_plot(summary: pd.DataFrame, protocols: list[str]) -> Plot:
+    plain = summary[summary["trials"] == "all"]
+    names = (
+        plain["method"] + (": " + plain["inputs"]).where(plain["inputs"] != "none", "")
+    ).rename("name")
+    order = list(dict.fromkeys(names))
+    figure, axes = new_figure(1, len(_TITLES), (7, 0.9 + 0.24 * len(order)), sharey=True)
+    for panel, (name, title) in zip(axes[0], _TITLES.items(), strict=True):
+        for number, protocol in enumerate(protocols):
+            own = plain[plain["protocol"] == protocol]
+            places = names[own.index].map(order.index) + 0.25 * (number - (len(protocols) - 1) / 2)
+            label = f"{protocol} ({counted(own['subjects'].max())})"
+            panel.errorbar(
+                own[name],
+                places,
+                xerr=_errors(own, name),
+                fmt="os"[number],
+                ms=3,
+                lw=0.9,
+                label=label,
+            )
+        if name != "mae":
+            panel.axvline(0, color="#666666", ls="--", lw=0.8)
+        panel.set(xlabel=title, ylim=(len(order) - 0.5, -0.5))
+    axes[0, 0].set_yticks(range(len(order)), order)
+    add_legend(figure, axes[0, 0])
+    return Plot(
+        "scores", "Scores on all trials, with 95% intervals from resampling subjects.", figure
+    )
+
+
+def _curve_plot(curve: pd.DataFrame, results: RatingResults) -> Plot:
+    title = (
+        "Error on the same later trials after calibrating on a person's first ratings. Dashed "
+        "lines use no EEG; bands are 95% intervals for the mean rating and the first method."
+    )
+    if curve.empty:
+        return Plot("calibration", title, None)
+    figure, axes = new_figure(1, len(results.protocols), (7, 3.2), sharey=True)
+    first = next(each.method for each in results.study.variants if each.headline)
+    shown = curve[curve["inputs"].isin(["none", "stimulus"]) | (curve["method"] == first)]
+    for panel, protocol in zip(axes[0], results.protocols, strict=True):
+        lines = shown[shown["protocol"] == protocol].groupby(["inputs", "method"], sort=False)
+        for colour, ((inputs, method), own) in zip(COLOURS, lines, strict=False):
+            label, style = (
+                method if inputs == "none" else f"{method}: {inputs}",
+                "o-" if "eeg" in inputs else "o--",
+            )
+            panel.plot(own["calibration"], own["mae"], style, color=colour, ms=3, lw=1, label=label)
+            if method == "mean" or inputs == "eeg":
+                low, high = _errors(own, "mae")
+                panel.fill_between(
+                    own["calibration"],
+                    own["mae"] - low,
+                    own["mae"] + high,
+                    color=colour,
+                    alpha=0.12,
+                    lw=0,
+                )
+        panel.set(
+            title=f"{protocol} ({counted(own['subjects'].max())})",
+            xlabel="First ratings used",
+            xticks=[0, *results.counts],
+        )
+    axes[0, 0].set_ylabel(_TITLES["mae"])
+    add_legend(figure, axes[0, 0])
+    return Plot("calibration", title, figure)
+
+
+def _outputs(results: RatingResults) -> Iterator[Table | Plot]:
+    runs, steps = _runs(results), [0, *results.counts] if results.counts else []
+    curve = [_row(results, *run, count) for run in runs for count in steps]
+    summary = [_row(results, *run, None) for run in runs] + [
+        row for row in curve if row["calibration"]
+    ]
+    summary.sort(key=lambda row: (results.protocols.index(row["protocol"]), row["calibration"]))
+    note = (
+        f"{_MEASURES} auc tells the highest class of ratings from the rest within a person. "
+        "r_fixed_time is r_fixed_stimulus with time taken out too. Calibrated rows score later "
+        "trials only; the table calibration has the uncalibrated score of those trials."
+    )
+    yield Table("summary", "Predicted against given ratings", summary, note)
+    kept = (
+        "protocol",
+        "inputs",
+        "method",
+        "calibration",
+        "subjects",
+        "trials",
+        "mae",
+        "mae_ci_low",
+        "mae_ci_high",
+    )
+    cells = [{name: row[name] for name in kept} for row in curve]
+    yield Table(
+        "calibration",
+        "Error after calibrating on a person's first ratings",
+        cells,
+        "All rows score the same later trials. mae is in points of 0-10, with a 95% interval.",
+    )
+    note = (
+        "One-sided tests across subjects of the fall in mean absolute error, in hundredths of a "
+        "point. p_holm is adjusted over the methods."
+    )
+    yield Table("ttests", "What EEG takes off the error", _gains(results), note)
+    note = (
+        "One-sided tests across subjects of correlations within people, in hundredths. These "
+        "p-values are not adjusted; those of the findings are."
+    )
+    yield Table("control_tests", "Tests of the correlations", _control_tests(results), note)
+    yield Table(
+        "left_out",
+        "Subjects without scores",
+        [{"subject": s, "reason": why} for s, why in sorted(results.left_out.items())],
+        "",
+    )
+    if summary:
+        yield _score_plot(pd.DataFrame(summary), results.protocols)
+        yield _curve_plot(pd.DataFrame(curve), results)
+        yield from rating_patterns(results)
+
+
+def _verdict(results: RatingResults, variant: Variant, methods: int) -> dict[str, Any]:
+    finding = results.finding(variant, methods)
+    ran = [
+        run
+        for run in (
+            results.run("mean", "none", finding.protocol),
+            results.run("ridge", "stimulus", finding.protocol),
+            (variant, finding.protocol),
+        )
+        if run in results.predictions
+    ]
+    means = {run[0].name: results.people(*run).mean() for run in ran if run}
+    blank = dict.fromkeys(("score", "chance", "clock", "sham"))
+    measures = {
+        inputs: {name: None if np.isnan(own[name]) else own[name] for name in _WITHIN}
+        for inputs, own in means.items()
+    }
+    return {
+        "method": variant.method,
+        "variant": variant.name,
+        "classes": [],
+        "scores": {},
+        "finding": finding.kind,
+        "sentence": finding.sentence,
+        "facts": asdict(finding) | blank,
+        "design": None,
+        "warnings": ["artefacts"] * finding.artefacts,
+        "ratings": measures,
+    }
+
+
+def _notes(results: RatingResults) -> list[str]:
+    study, absent = results.study, dict[str, list[str]]()
+    for subject, reason in sorted(results.left_out.items()):
+        absent.setdefault(reason, []).append(subject)
+    notes = [*study.notes, *results.failures]
+    notes += [f"Left out: subject {', '.join(names)}, who {why}." for why, names in absent.items()]
+    notes += [note for each in results.data.prepared.values() for note in each.notes if study.table]
+    if unused := sorted(set(study.config.rating.calibration) - set(results.counts)):
+        notes.append(
+            f"Most subjects have too few ratings to calibrate on {' or '.join(map(str, unused))}."
+        )
+    if not any(variant.name == "stimulus" for variant, _ in results.predictions):
+        where = (
+            "a `stimulus` column"
+            if study.table
+            else "`events.stimulus_column` or `events.stimulus_marker`"
+        )
+        notes.append(f"The stimulus level is not known. Give it in {where}.")
+    if study.table:
+        notes.append("A table holds no signal, so muscle and eyes could not be ruled out.")
+    return notes
+
+
+def study_outputs(study: RatingPlan, methods: int) -> StudyOutputs:
+    results = RatingResults(study)
+    recorded = {} if study.table else results.data.prepared
+    return StudyOutputs(
+        results.data_note,
+        len(study.people) - len(results.data.left_out),
+        _notes(results),
+        results.protocols,
+        sorted(results.left_out),
+        {subject: prepared.notes for subject, prepared in recorded.items()},
+        [_verdict(results, each, methods) for each in study.variants if each.headline],
+        _outputs(results),
+    )

@@ -1,0 +1,64 @@
+"""Predicting the rating, beside the mean rating, the stimulus level and the clock."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from paineeg.config.run import Config
+from paineeg.errors import InputError
+from paineeg.evaluation.specs import Cost, Variant
+from paineeg.studies.base import Setting
+
+TITLE = "Predicting the rating"
+SOURCE = None
+_BUILDERS = "paineeg.rating.methods"
+# One trial of a search, on one inner fold of about 10,000 rows.
+_SECONDS = {"ridge": 0.02, "kernel_elm": 0.15, "boosting": 0.25}
+_OTHER_SECONDS = 0.25
+_FEATURE_SETTINGS = {"columns", "vertex", "n2_window", "p2_window", "seconds_per_event"}
+
+
+def variants(setting: Setting) -> Iterator[Variant]:
+    """A variant's name says what the method is given."""
+    own, task = setting.config.rating, setting.task(setting.config.rating.window)
+    shared = own.model_dump(include={"calibration", "person_offsets", *_FEATURE_SETTINGS})
+
+    def variant(method: str, inputs: str, builder: str, seconds: float, **more: Any) -> Variant:
+        return Variant(
+            method,
+            inputs,
+            builder=f"{_BUILDERS}:{builder}",
+            task=task,
+            cost=Cost(seconds, windows=0),
+            options={"shared": shared, "method": more},
+            all_windows=True,
+            share="rating",
+            headline=inputs == "eeg",
+        )
+
+    yield variant("mean", "none", "mean", _SECONDS["ridge"])
+    yield variant("clock", "none", "clock", _OTHER_SECONDS)
+    yield variant("ridge", "stimulus", "fixed_ridge", _SECONDS["ridge"])
+    if not setting.config.feature_table:
+        yield variant("ridge", "artefacts", "fixed_ridge", _SECONDS["ridge"])
+    if not own.methods and not own.extra:
+        raise InputError("The study rating has no methods. List some in `rating.methods`.")
+    for inputs in ("eeg", "eeg+stimulus"):
+        for name in dict.fromkeys(own.methods):
+            yield variant(name, inputs, name, own.trials * _SECONDS[name], trials=own.trials)
+        for extra in own.extra:
+            settings = extra.model_dump(exclude={"name"})
+            yield variant(extra.name, inputs, "users", extra.trials * _OTHER_SECONDS, **settings)
+
+
+def describe(config: Config) -> str:
+    own = config.rating
+    names = ", ".join([*own.methods, *(extra.name for extra in own.extra)])
+    return (
+        f"Ratings on 0-10 were predicted by {names}, tuned by Optuna, beside the mean rating, the "
+        "stimulus level where it was known, and the time of recording. Features were imputed, "
+        f"scaled and clipped by their training values. {own.person_offsets:.0%} of each training "
+        "person's unexplained mean rating was taken out before fitting. Calibration shifted a "
+        "person's predictions by their errors on earlier ratings only. EEG was said to add "
+        "something where its predictions correlated with the ratings within people after the "
+        "stimulus level and time were taken out."
+    )
