@@ -12,7 +12,7 @@ data_note: >-
   Laser-evoked pain, OpenNeuro ds005280 (Zhao, Zhou, Zhang, Duan, Wei, Bi and Hu; CC0;
   doi:10.18112/openneuro.ds005280.v1.0.0), with ratings from XiangyueZhao/Supplement-Data.
 design: trials
-studies: [autoencoder, benchmark]
+studies: [autoencoder, benchmark, rating]
 protocols: [subject]  # folds within a person need many trials of both classes
 on_too_little_signal: skip
 evaluation:

@@ -8,7 +8,7 @@ data_note: >-
   Thermal pain during rhythmic visual stimulation, OpenNeuro ds006897 (Roy, Coll and the Coll
   lab; CC0; doi:10.18112/openneuro.ds006897.v1.0.0).
 design: trials
-studies: [autoencoder, benchmark]
+studies: [autoencoder, benchmark, rating]
 protocols: [subject]  # folds within a person need many trials of both classes
 on_too_little_signal: skip
 evaluation:

@@ -10,7 +10,7 @@
 name: osf-bsv86
 data_note: Laser-evoked pain, perception paradigm (Tiemann et al., osf.io/bsv86).
 design: trials
-studies: [autoencoder, benchmark]
+studies: [autoencoder, benchmark, rating]
 protocols: [subject]  # folds within a person need many trials of both classes
 on_too_little_signal: skip
 evaluation:

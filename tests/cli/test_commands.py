@@ -16,6 +16,8 @@ import paineeg as api
 from paineeg.cli import main
 from paineeg.cli.workflow import snakemake_command
 from paineeg.planning import speed
+from paineeg.planning.plan import Plan
+from paineeg.reporting.origin import data_note
 
 
 def test_help_imports_no_library():
@@ -114,3 +116,22 @@ def test_the_api_works_in_plain_scikit_learn(steps):
     subjects = np.repeat(["a", "b"], 24)
     scores = cross_val_score(make_pipeline(*steps()), X, y, groups=subjects, cv=api.SubjectKFold())
     assert scores.mean() > 0.8
+
+
+def test_a_problem_that_many_files_share_is_listed_once(sheet, tmp_path, capsys):
+    settings = small(tmp_path, sheet, channels=["Cz", "Nowhere"])
+    assert main(["check", *config_file(tmp_path, settings)]) == 1
+    printed = capsys.readouterr().out
+    assert printed.count("lacks the required") == 1
+    assert "The same holds for 2 more: sub-02_eeg.fif, sub-03_eeg.fif." in printed
+
+
+def test_a_quick_run_keeps_the_headline_methods_and_says_that_it_is_quick(sheet, tmp_path):
+    assert main(["init", str(sheet.parent), "--into", str(tmp_path), "--quick"]) == 0
+    assert "\nquick: true" in (tmp_path / "config.yaml").read_text()
+    full, quick = (
+        Plan.of({"quick": each, "dfb": {"stride": 7}}, ["a.yaml"]) for each in (False, True)
+    )
+    assert quick.headlines == full.headlines and quick.config.dfb.stride == 7
+    assert len(quick.studies["dfb"].variants) == 1
+    assert "Quick run" in data_note(quick.config, []) and "Quick" not in data_note(full.config, [])

@@ -1605,6 +1605,8 @@ properties:
     description: Protocols for every study. By default each has its own, and headline
       methods get more.
     title: Protocols
+  quick: {default: false, description: 'Run only the headline methods and their controls,
+      with few folds and short training.', title: Quick, type: boolean}
   rating:
     $ref: '#/$defs/Rating'
     default:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from paineeg.cli.common import config_file, given_settings
 from paineeg.errors import InputError
+from paineeg.io.messages import said_once
 from paineeg.planning.plan import Plan
 
 
@@ -59,7 +60,7 @@ def check(arguments: Namespace) -> int:
         problems += found
     for title, lines in (("Warnings", warnings), ("Problems", problems)):
         if lines:
-            print(f"\n{title}:", *(f"- {line}" for line in dict.fromkeys(lines)), sep="\n")
+            print(f"\n{title}:", *(f"- {line}" for line in said_once(lines)), sep="\n")
     if not problems and not is_design:
         print("\nNothing stops a run.")
     return 1 if problems else 0

@@ -12,7 +12,9 @@ from paineeg.locations import workflow_root
 def init(arguments: Namespace) -> None:
     from paineeg.io.draft import draft_project
 
-    lines = draft_project(arguments.folder, arguments.into, arguments.sheet, arguments.encoding)
+    lines = draft_project(
+        arguments.folder, arguments.into, arguments.sheet, arguments.encoding, arguments.quick
+    )
     print("\n".join(lines))
 
 

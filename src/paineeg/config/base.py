@@ -1,6 +1,7 @@
 """Building blocks of the settings."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -30,6 +31,15 @@ BANDS: dict[str, tuple[float, float]] = {
     "beta": (13, 30),
     "gamma": (30, 49),
 }
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Merge key by key, as Snakemake does."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both_nest = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = merge(base[key], value) if both_nest else value
+    return merged
 
 
 class Section(BaseModel):

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from paineeg.config.base import merge
 from paineeg.config.run import Config
 from paineeg.config.yaml_text import check_extent, read_yaml
 from paineeg.errors import InputError
@@ -63,15 +64,6 @@ def _restored(given: Any, plain: Any, typed: Any) -> Any:
         elif key in typed:
             restored[key] = _restored(value, plain[key], typed[key])
     return restored
-
-
-def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Merge key by key, as Snakemake does."""
-    merged = dict(base)
-    for key, value in changes.items():
-        both_nest = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = merge(base[key], value) if both_nest else value
-    return merged
 
 
 def _with_nulls(value: Any) -> Any:

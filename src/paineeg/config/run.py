@@ -4,8 +4,19 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
+from paineeg.config import quick
 from paineeg.config import studies as study
-from paineeg.config.base import Count, Folds, Name, Protocols, Section, Studies, StudyName, Texts
+from paineeg.config.base import (
+    Count,
+    Folds,
+    Name,
+    Protocols,
+    Section,
+    Studies,
+    StudyName,
+    Texts,
+    merge,
+)
 from paineeg.config.compute import Compute
 from paineeg.config.data import Cleaning, Events, Reading, Simulation, Trials
 from paineeg.config.rating import Rating
@@ -50,6 +61,8 @@ class Config(Section):
     """A sample sheet or a BIDS root. Without one, cohorts are simulated."""
     feature_table: str | None = None
     """In place of `recordings`, a table of trials for the study `rating`."""
+    quick: bool = False
+    """Run only the headline methods and their controls, with few folds and short training."""
     studies: Studies | None = None
     """Studies to run. By default all that suit the `design`, except `rating`."""
     protocols: Protocols | None = None
@@ -107,6 +120,8 @@ class Config(Section):
     @classmethod
     def _layer_study_defaults(cls, given: Any) -> Any:
         """A study's own cleaning beats the top-level one, which beats the paper's."""
+        if str(given.get("quick")).lower() in ("true", "yes", "on", "1"):
+            given = merge(quick.SETTINGS, given)
         layered = dict(given)
         shared = given.get("cleaning", {})
         for name in get_args(StudyName):

@@ -32,7 +32,11 @@ _FOR_ARRAYS = (
 
 
 def draft_project(
-    folder: Path, into: Path, with_sheet: bool = False, encoding: str | None = None
+    folder: Path,
+    into: Path,
+    with_sheet: bool = False,
+    encoding: str | None = None,
+    quick: bool = False,
 ) -> list[str]:
     """Write `config.yaml`, and `recordings.tsv` unless a BIDS root needs none, into `into`.
 
@@ -94,8 +98,15 @@ def draft_project(
         guess = "" if tasks else " Subjects and the order of recording are guessed."
         lines.append(f"Wrote {_shown(sheet)}.{guess} Check it.")
     found.mains = stated_mains([entry.path for entry in entries])
-    write_text(config, _config(folder, sheet if with_sheet else folder, task, found, len(subjects)))
+    write_text(
+        config, _config(folder, sheet if with_sheet else folder, task, found, len(subjects), quick)
+    )
     lines += [f"Wrote {_shown(config)}, with `design: {found.design}`.", *advice]
+    if not quick:
+        lines.append(
+            "The defaults are the papers' full size, for a cluster. For a first look in minutes, "
+            "turn on `quick: true` in the config."
+        )
     return [*lines, f"Next: paineeg check --configfile {shlex.quote(_shown(config))}"]
 
 
@@ -152,7 +163,7 @@ def _sheet(entries: Sequence[Entry], folder: Path) -> str:
 
 
 def _config(
-    folder: Path, recordings: Path, task: str | None, found: Survey, n_subjects: int
+    folder: Path, recordings: Path, task: str | None, found: Survey, n_subjects: int, quick: bool
 ) -> str:
     def setting(key: str, value: object, comment: str, active: bool = True) -> str:
         return (
@@ -178,6 +189,7 @@ def _config(
             "across subjects only; folds within one need many trials of each class",
             active=(found.design == "trials" or by_person) and n_subjects >= 3,
         ),
+        setting("quick", True, "a first look in minutes; the defaults need a cluster", quick),
         setting("line_frequency", round(found.mains or 50), "mains in Hz: 50 or 60"),
         setting("labels", ["rest", "pain"], "classes from least to most painful", active=False),
         *(_FOR_ARRAYS if found.has_arrays else ()),

@@ -13,6 +13,7 @@ from paineeg.evaluation.specs import Fold
 from paineeg.io.atomic import write_text
 from paineeg.io.bids import sidecar_warnings
 from paineeg.io.identity import clashes
+from paineeg.io.messages import said_once
 from paineeg.io.sameness import repeats
 from paineeg.jobs.data import StudyData
 from paineeg.jobs.rating import review_rating
@@ -155,5 +156,5 @@ def review_plan(plan: Plan, load: Callable[[Path], Prepared] = Prepared.load) ->
 def run(plan: Plan) -> None:
     review = review_plan(plan)
     if review.problems:
-        raise InputError("\n".join(review.problems))
+        raise InputError("\n".join(said_once(review.problems)))
     write_text(Path(plan.paths.checked), "".join(f"{line}\n" for line in review.warnings))

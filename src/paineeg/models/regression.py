@@ -63,7 +63,7 @@ class KernelELMRegressor(RegressorMixin, BaseEstimator):
     With more samples than `centres`, that many evenly spaced ones span the solution.
     """
 
-    def __init__(self, width: float = 3, C: float = 1, centres: int = 300) -> None:
+    def __init__(self, width: float = 3, C: float = 1, centres: int = 200) -> None:
         self.width = width
         self.C = C
         self.centres = centres

@@ -47,12 +47,12 @@ def ridge(seed: int, trials: int) -> Regression:
 
 
 def kernel_elm(seed: int, trials: int) -> Regression:
-    return Regression(KernelELMRegressor(), {"width": [1.5, 3], "C": [0.3, 3, 30]}, trials)
+    return Regression(KernelELMRegressor(), {"width": [1.5, 3], "C": [0.5, 5]}, trials)
 
 
 def boosting(seed: int, trials: int) -> Regression:
-    space: Space = {"max_depth": [2, 4], "learning_rate": [0.02, 0.05, 0.1]}
-    return Regression(_boosted(seed, min_samples_leaf=20), space, trials)
+    space: Space = {"max_depth": [2, 4], "learning_rate": [0.04, 0.1]}
+    return Regression(_boosted(seed, max_iter=60), space, trials)
 
 
 def users(seed: int, estimator: str, params: Params, space: Space, trials: int) -> Regression:

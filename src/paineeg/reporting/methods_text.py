@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from paineeg import __version__
+from paineeg.config import quick
 from paineeg.config.recipe import Recipe
 from paineeg.planning.plan import Plan
 from paineeg.planning.study import StudyPlan
@@ -87,6 +88,7 @@ def methods_paragraphs(plan: Plan, scored: Mapping[str, Sequence[str]]) -> list[
             f"rest on one-sided tests across subjects at 0.05, with Bonferroni's correction over "
             f"{plan.headlines} method(s)."
         ]
+    paragraphs[0] += f" {quick.NOTE}" * config.quick
     for name, study in plan.studies.items():
         module = study_module(name)
         source = f" (after {module.SOURCE.short})" if module.SOURCE else ""

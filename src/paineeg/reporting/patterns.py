@@ -27,7 +27,8 @@ _MOST_WINDOWS = 400
 _BIN_SECONDS = 0.05
 PATTERN_NOTE = (
     "Activation patterns: the change that goes with one SD more of the held-out output, within "
-    "each subject and then averaged. They show what covaries with the output, not what causes it."
+    "each subject and then averaged. They show what covaries with the output, not what causes it, "
+    "and a method that scores chance has a pattern too."
 )
 # For each subject, an output for each window of their layout; NaN where it was not tested.
 Outputs = Mapping[str, np.ndarray]

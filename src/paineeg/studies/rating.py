@@ -11,9 +11,9 @@ from paineeg.studies.base import Setting
 TITLE = "Predicting the rating"
 SOURCE = None
 _BUILDERS = "paineeg.rating.methods"
-# One trial of a search, on one inner fold of about 10,000 rows.
-_SECONDS = {"ridge": 0.02, "kernel_elm": 0.15, "boosting": 0.25}
-_OTHER_SECONDS = 0.25
+# A whole search on one inner fold of about 10,000 rows, and one fit of anything else.
+_SECONDS = {"ridge": 0.1, "kernel_elm": 0.4, "boosting": 0.8}
+_OTHER_SECONDS = 0.2
 _FEATURE_SETTINGS = {"columns", "vertex", "n2_window", "p2_window", "seconds_per_event"}
 
 
@@ -44,7 +44,7 @@ def variants(setting: Setting) -> Iterator[Variant]:
         raise InputError("The study rating has no methods. List some in `rating.methods`.")
     for inputs in ("eeg", "eeg+stimulus"):
         for name in dict.fromkeys(own.methods):
-            yield variant(name, inputs, name, own.trials * _SECONDS[name], trials=own.trials)
+            yield variant(name, inputs, name, _SECONDS[name], trials=own.trials)
         for extra in own.extra:
             settings = extra.model_dump(exclude={"name"})
             yield variant(extra.name, inputs, "users", extra.trials * _OTHER_SECONDS, **settings)

@@ -45,6 +45,7 @@ def add_commands(command: Command) -> None:
     init.add_argument("folder", type=Path)
     init.add_argument("--into", type=Path, default=Path(), help="where to write (default: here)")
     init.add_argument("--sheet", action="store_true", help="write a sheet for a BIDS root too")
+    init.add_argument("--quick", action="store_true", help="draft a run of minutes, not days")
     init.add_argument("--encoding", help="code page of events files, such as gbk")
     inspect = command("inspect", "data:inspect", "describe one recording")
     inspect.add_argument("file", type=Path)

@@ -184,7 +184,7 @@ def _curve_plot(curve: pd.DataFrame, results: RatingResults) -> Plot:
             xticks=[0, *results.counts],
         )
     axes[0, 0].set_ylabel(_TITLES["mae"])
-    add_legend(figure, axes[0, 0])
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return Plot("calibration", title, figure)
 
 
