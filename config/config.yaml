@@ -1,9 +1,16 @@
-# The demo: every study on a small simulated cohort, with few folds and very short training.
-# It applies only when no config file and no `recordings` are given. Start your own config empty:
-# the defaults are the papers' settings.
+# The demo: every study on small simulated cohorts, with few folds and very short training. The
+# laser trials come in random order, so they can show an effect. The cold pressor test has rest
+# first and pain rising after it, so its classes are tied to time.
+# It applies only when no config file and no data are given. Start your own config empty: the
+# defaults are the papers' settings.
 name: demo
-simulation: {subjects: 3, channels: 8, laser_channels: 12, rest: 250}
-evaluation: {outer_folds: 2, inner_folds: 3, max_train_windows: 400}
+studies: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark, rating]
+simulation:
+  subjects: {dfb: 3, elm: 5, hierarchy: 3, wavelet: 3, benchmark: 5, autoencoder: 12, rating: 12}
+  channels: 8
+  laser_channels: 12
+  rest: 250
+evaluation: {outer_folds: 2, inner_folds: 3, subject_folds: 3, max_train_windows: 400}
 compute: {network_folds_per_job: 100}
 dfb:
   combinations: [C19, C2, beta]
@@ -29,3 +36,8 @@ wavelet:
   symbols: [16]
   mixtures: [2]
 benchmark: {seconds_per_class: 40, stride: 0.5}
+rating:
+  design: trials
+  subject_folds: 3
+  # The autoencoder study's recipe, so that the trials are cleaned once.
+  cleaning: {rate: 250, highpass: 1, lowpass: 30}

@@ -81,7 +81,7 @@ def methods_paragraphs(plan: Plan, scored: Mapping[str, Sequence[str]]) -> list[
         f"Bonferroni's correction over {plan.headlines} method(s) and the protocols that could "
         "show one." + sham * (config.evaluation.sham != "none")
     ]
-    if list(plan.studies) == ["rating"]:
+    if list(scored) == ["rating"]:
         paragraphs = [
             f"The analysis used paineeg {__version__} with seed {config.seed}. Scores were "
             "computed within each subject, and intervals come from resampling subjects. Findings "
@@ -89,8 +89,8 @@ def methods_paragraphs(plan: Plan, scored: Mapping[str, Sequence[str]]) -> list[
             f"{plan.headlines} method(s)."
         ]
     paragraphs[0] += f" {quick.NOTE}" * config.quick
-    for name, study in plan.studies.items():
-        module = study_module(name)
+    for name in scored:
+        study, module = plan.studies[name], study_module(name)
         source = f" (after {module.SOURCE.short})" if module.SOURCE else ""
         origin = "Features came from a table." if config.feature_table else _cleaning(study.recipe)
         parts = origin, module.describe(config), _protocols(study, scored[name])
