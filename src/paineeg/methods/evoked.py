@@ -9,12 +9,19 @@ from paineeg.errors import InputError
 from paineeg.features.embedding import CappedPCA, FixedMDS
 from paineeg.features.windows import Flatten, MeanAmplitude
 from paineeg.methods.base import Method, Shape
-from paineeg.methods.common import CappedKNN, lda, logistic
+from paineeg.methods.common import logistic
+from paineeg.models.equal_priors import EqualPriorKNN, EqualPriorLDA
 from paineeg.models.svm import SVM
 
 
 def classifier_named(kind: str) -> Any:
-    return {"knn": CappedKNN(3), "svm": SVM("linear"), "lda": lda(), "lr": logistic()}[kind]
+    """All four take the classes as equally likely, so that they differ only in their model."""
+    return {
+        "knn": EqualPriorKNN(n_neighbors=3),
+        "svm": SVM("linear"),
+        "lda": EqualPriorLDA(),
+        "lr": logistic(),
+    }[kind]
 
 
 def n2(shape: Shape, seed: int, kind: str, window: list[float]) -> Method:
