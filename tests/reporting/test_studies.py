@@ -1,57 +1,31 @@
 """Every study's tables and figures, from one small run."""
 
+import json
 import re
-from pathlib import Path
 
 import pytest
 from scipy import stats
 from sklearn.metrics import accuracy_score, balanced_accuracy_score
-from support import ROOT, predictions, read_tsv, run_here, small
+from support import ROOT, predictions, read_tsv
+from tools import compile_latex, pdf_text
+
+from paineeg.storage.predictions import read_fold
 
 pytestmark = pytest.mark.xdist_group("studies")
-STUDIES = ["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark"]
-
-
-@pytest.fixture(scope="module")
-def root(tmp_path_factory):
-    settings = small(
-        tmp_path_factory.mktemp("studies"),
-        None,
-        studies=STUDIES,
-        protocols=None,
-        simulation={"subjects": 3, "channels": 8, "laser_channels": 8, "rest": 120},
-        evaluation={"inner_folds": 3, "sham": "headline"},
-        dfb={
-            "protocols": ["purged"],
-            "combinations": ["C17", "C1", "beta"],
-            "baselines": ["lda", "after_panavaranan"],
-            "training": {"steps": [1]},
-            "stride": 250,
-            "seconds_per_class": 40,
-        },
-        elm={"methods": ["elm", "kernel_elm"], "bands": ["theta", "alpha", "beta"], "trials": 3},
-        hierarchy={"protocols": ["purged", "subject"], "trials": 1, "baselines": ["knn"]},
-        autoencoder={"code_sizes": [4], "classifiers": ["lr", "knn"], "training": {"steps": 2}},
-        wavelet={
-            "protocols": ["purged"],
-            "window": 1,
-            "features": ["combined"],
-            "methods": ["svm_rbf", "dhmm"],
-            "hmm_trials": 1,
-        },
-        benchmark={"methods": ["band_power", "kernel_elm"], "stride": 1},
-    )
-    return Path(run_here(settings, with_report=True).paths.root)
+STUDIES = ["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark", "rating"]
+# Written only for some data, such as trials or a table of features.
+BY_DESIGN = {"left_out", "people", "baselines", "over_time", "feature_patterns"}
 
 
 def test_the_files_are_those_that_the_docs_list(root):
     page = (ROOT / "docs/outputs.md").read_text()
     for study in STUDIES:
-        rows = re.findall(rf"^\| (?:{study}|all) \|.*\| (.*) \|$", page, re.MULTILINE)
-        listed = set(re.findall(r"`(\w+)`", "".join(rows))) - {"left_out"}
+        shared = "rating" if study == "rating" else "all but rating"
+        rows = re.findall(rf"^\| (?:{study}|{shared}) \|.*\| (.*) \|$", page, re.MULTILINE)
+        listed = set(re.findall(r"`(\w+)`", "".join(rows)))
         tables, figures = root / study / "tables", root / study / "figures"
         written = {file.stem for file in [*tables.iterdir(), *figures.iterdir()]}
-        assert written - {"left_out"} == listed
+        assert listed - BY_DESIGN <= written <= listed
         for folder, kinds in ((tables, {".tsv", ".md", ".tex"}), (figures, {".png", ".pdf"})):
             assert all(
                 {f.suffix for f in folder.glob(f"{e.stem}.*")} == kinds for e in folder.iterdir()
@@ -64,7 +38,7 @@ def test_the_files_are_those_that_the_docs_list(root):
 def test_scores_follow_from_the_predictions(root):
     keys = ["study", "method", "variant", "protocol", "control", "subject", "fold"]
     scores = read_tsv(root / "scores.tsv").set_index(keys).sort_index()
-    groups = list(predictions(root).groupby(keys))
+    groups = list(predictions(root).query("study != 'rating'").groupby(keys))
     assert len(groups) == len(scores)
     for key, rows in groups[::7]:
         pair = rows["true"], rows["predicted"]
@@ -105,3 +79,60 @@ def test_the_report_is_offline_and_its_links_lead_somewhere(root):
     for link in links:
         assert f'id="{link[1:]}"' in page if link.startswith("#") else (root / link).is_file()
     assert page.count("Citation, not a result of this run") == 5
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_the_document_compiles_and_holds_every_table_and_figure(root, study):
+    text = compile_latex(root / study / "document.tex")
+    summary = json.loads((root / f"work/summaries/{study}.json").read_text())
+    for kind, items in (("Table", summary["tables"]), ("Figure", summary["figures"])):
+        assert len(set(re.findall(rf"{kind} (S?\d+[a-z]?):", text))) == len(items)
+    assert "The analysis used paineeg" in text and len(re.findall(r"The\s+EEG\s+was", text)) == 1
+    assert all("Simulated data" in page for page in text.split("\f")[:-1])
+
+
+@pytest.mark.parametrize("size", [10, 12])
+def test_a_manuscript_without_packages_inputs_every_table(root, tmp_path, size):
+    files = sorted(root.glob("*/tables/*.tex"))
+    inputs = "".join(f"Text.\\input{{{file}}}\n\n" for file in files)
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass[{size}pt]{{article}}\begin{{document}}{inputs}\end{{document}}"
+    )
+    numbers = re.findall(r"Table (\d+):", compile_latex(tmp_path / "paper.tex"))
+    assert set(map(int, numbers)) == set(range(1, len(files) + 1))
+
+
+@pytest.mark.parametrize(
+    ("table", "down", "across", "row", "column"),
+    [
+        ("elm/tables/table5_classifiers", "kernel_elm", "beta", "Kernel ELM", "β"),
+        ("hierarchy/tables/table7_baselines", "knn", "3-class", "3-class", "k-NN"),
+    ],
+)
+def test_a_crossed_table_has_each_score_in_its_place(root, table, down, across, row, column):
+    rows = read_tsv(root / f"{table}.tsv").set_index(["protocol", "method", "variant"])
+    mean, sd = rows.loc[("purged", down, across), ["balanced_accuracy", "balanced_accuracy_sd"]]
+    block = re.search(r"\*Purged.*Balanced.*\n\n((?:\|.*\n)+)", (root / f"{table}.md").read_text())
+    head, _, *lines = ([c.strip() for c in each.split("|")[1:]] for each in block[1].splitlines())
+    (line,) = (each for each in lines if each[0] == row)
+    assert line[head.index(column)] == f"{mean:.1f} ± {sd:.1f}"
+
+
+def test_no_table_for_people_shows_a_name_meant_for_programs(root):
+    for file in root.glob("*/tables/*.md"):
+        lines = [line for line in file.read_text().splitlines() if line.startswith(("|", "*"))]
+        assert not re.findall(r"\w+_\w+", "".join(lines)), file
+
+
+def test_the_nodes_list_every_feature_that_a_fold_chose(root):
+    rows = read_tsv(root / "hierarchy/tables/table6_nodes.tsv").query("protocol == 'purged'")
+    folds = root.glob("hierarchy/predictions/hierarchy/5-class/purged/*/*.parquet")
+    nodes = zip(*(read_fold(each)[1]["nodes"] for each in folds), strict=True)
+    chosen = [{name for fit in fits for name in fit["chosen"]} for fits in nodes]
+    assert [set(re.findall("[A-Z]+", each)) for each in rows["features"]] == chosen
+    assert max(map(len, chosen)) > 5
+
+
+def test_figures_9_and_10_are_the_two_machines_in_alpha_and_beta(root):
+    for name in ("figure9_rates_elm", "figure10_rates_kernel_elm"):
+        assert {"α", "β"} <= set(pdf_text(root / f"elm/figures/{name}.pdf"))

@@ -15,14 +15,19 @@ from paineeg.planning.rating import RatingPlan
 from paineeg.planning.study import StudyPlan
 from paineeg.reporting import summaries
 from paineeg.reporting.caveats import caveats, omissions
+from paineeg.reporting.document import write_document
 from paineeg.reporting.figures import Plot, confusion_plot, control_plot, write_plot
+from paineeg.reporting.layouts import laid_out
+from paineeg.reporting.methods_text import methods_paragraphs
 from paineeg.reporting.outputs import StudyOutputs
 from paineeg.reporting.results import Results
 from paineeg.reporting.studies.rating import study_outputs as rating_outputs
 from paineeg.reporting.tables import Table, write_table
+from paineeg.reporting.typeset.grid import Layout
 from paineeg.reporting.verdicts import assess
+from paineeg.studies import study_module
 
-_PEOPLE_NOTE = "share is the percentage of the person's windows or trials that got their label."
+_PEOPLE_NOTE = "Share is the percentage of the person's windows or trials that got their label."
 
 
 def _people(results: Results, variants: list[Variant]) -> summaries.Rows:
@@ -54,7 +59,7 @@ def _common_outputs(results: Results) -> Iterator[Table | Plot]:
         for control in ("none", "sham")
         if len(scores := results.by_subject(each, protocol, control))
     ]
-    note = f"{summaries.SCORE_NOTE} {summaries.CLOCK_NOTE}"
+    note = f"{summaries.SCORE_NOTE} {summaries.INTERVAL_NOTE} {summaries.CLOCK_NOTE}"
     yield Table("controls", "Real classes, the sham control and the clock", rows, note)
     yield Table("people", "Each person's result", _people(results, headlines), _PEOPLE_NOTE)
     cells = [
@@ -64,7 +69,10 @@ def _common_outputs(results: Results) -> Iterator[Table | Plot]:
         for total in [results.total_confusion(each, protocol)]
         for name, counts in zip(results.classes(each), total, strict=True)
     ]
-    yield Table("confusion", "Confusion matrices", cells, "Test windows, over all subjects.")
+    predicted = {f"predicted_{k}": k for each in variants for k in results.classes(each)}
+    layout = Layout(group="Predicted class", grouped=list(predicted), headers=predicted)
+    note = "Test windows, over all subjects."
+    yield Table("confusion", "Confusion matrices", cells, note, layout)
     yield Table("left_out", "Subjects and folds without scores", omissions(results), "")
     yield control_plot(results, headlines)
     if len(headlines) == 1:
@@ -87,6 +95,21 @@ def _class_outputs(study: StudyPlan, methods: int) -> StudyOutputs:
     )
 
 
+def _document(plan: Plan, study: str, summary: dict[str, Any]) -> None:
+    module = study_module(study)
+    others = tuple(study_module(name).TITLE for name in plan.studies if name != study)
+    paragraphs = methods_paragraphs(
+        plan, {**dict.fromkeys(plan.studies, []), study: summary["protocols"]}
+    )
+    write_document(
+        Path(plan.paths.tables(study)).parent,
+        summary,
+        title=module.TITLE,
+        methods=[each for each in paragraphs if not each.startswith(others)],
+        source=module.SOURCE and module.SOURCE.reference,
+    )
+
+
 def run(plan: Plan, study: str) -> None:
     if isinstance(planned := plan.studies[study], RatingPlan):
         found = rating_outputs(planned, plan.headlines)
@@ -106,10 +129,14 @@ def run(plan: Plan, study: str) -> None:
     }
     for output in summary.pop("outputs"):
         if isinstance(output, Table) and output.rows:
-            write_table(output, tables, [found.data_note, *found.notes], constant)
-            shown = {"columns": output.columns, "cells": output.cells(), "note": output.note}
-            summary["tables"].append({"name": output.name, "title": output.title, **shown})
+            write_table(
+                table := laid_out(output), tables, [found.data_note, *found.notes], constant
+            )
+            summary["tables"].append(table.summary())
         elif isinstance(output, Plot) and output.figure is not None:
             write_plot(output, figures, footer)
-            summary["figures"].append({"name": output.name, "title": output.title})
+            # A figure without a title is only a file.
+            if output.title:
+                summary["figures"].append({"name": output.name, "title": output.title})
+    _document(plan, study, summary)
     write_json(Path(plan.paths.summary(study)), summary)

@@ -13,20 +13,22 @@ from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import adjust_holm, paired_test, subject_interval
 from paineeg.reporting.results import Results
 from paineeg.reporting.tables import Table
+from paineeg.reporting.typeset import words
+from paineeg.reporting.typeset.grid import Layout
 
 Rows = list[dict[str, Any]]
 TEST_NOTE = (
     "Two-sided paired t-tests across subjects. The difference and its 95% interval are in "
-    "percentage points. p_holm is adjusted within each protocol and metric; p_sign_flip assumes "
-    "no normality."
+    "percentage points, and dz is Cohen's effect size. Holm's correction is within each protocol "
+    "and measure; the sign-flip test assumes no normality."
 )
 SCORE_NOTE = (
-    "Percentages. sd is across subjects, and the 95% interval of balanced accuracy comes from "
-    "resampling subjects. majority is the accuracy of always naming the largest training class, "
-    "and chance is the balanced accuracy of guessing."
+    "Mean ± standard deviation across subjects. Majority class is the accuracy of always naming "
+    "the largest training class, and chance is the balanced accuracy of guessing."
 )
+INTERVAL_NOTE = "The 95% interval of balanced accuracy comes from resampling subjects."
 CLOCK_NOTE = (
-    "clock is the balanced accuracy of the time, file and session of recording, without EEG."
+    "Clock is the balanced accuracy of the time, file and session of recording, without EEG."
 )
 
 
@@ -75,6 +77,7 @@ def score_table(
     describe: Callable[[Variant], dict[str, Any]] = names,
     more: Callable[[Variant, str], dict[str, Any]] = lambda variant, protocol: {},
     note: str = "",
+    layout: Layout | None = None,
 ) -> Table:
     rows = [
         {"protocol": protocol, **describe(each)}
@@ -82,7 +85,9 @@ def score_table(
         | more(each, protocol)
         for protocol, each in runs(results, variants)
     ]
-    return Table(name, title, rows, f"{SCORE_NOTE} {note}".strip())
+    layout = layout or Layout()
+    notes = SCORE_NOTE, "" if layout.across else INTERVAL_NOTE, note
+    return Table(name, title, rows, " ".join(filter(None, notes)), layout)
 
 
 def class_rates(results: Results, variant: Variant, protocol: str) -> Iterator[tuple[str, dict]]:
@@ -123,7 +128,7 @@ def paired_rows(results: Results, pairs: Sequence[tuple[Variant, Variant]]) -> R
 
 def against(results: Results, first: Variant, others: Iterable[Variant], name: str) -> Table:
     pairs = [(first, other) for other in others if other is not first]
-    title = f"Paired tests of {label(first)} against the others"
+    title = f"Paired tests of {words.method(label(first))} against the others"
     return Table(name, title, paired_rows(results, pairs), TEST_NOTE)
 
 

@@ -5,23 +5,19 @@ import io
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from paineeg.io.atomic import write_text
+from paineeg.reporting.typeset.grid import Grid, Layout
+from paineeg.reporting.typeset.latex import as_latex
+from paineeg.reporting.typeset.layout import lay_out
+from paineeg.reporting.typeset.markdown import as_markdown
+from paineeg.reporting.typeset.words import header
 
 Row = Mapping[str, Any]
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-} | {char: "\\" + char for char in "&%$#_{}"}
 
 
 def _cell(column: str, value: Any, exact: bool) -> str:
@@ -37,12 +33,20 @@ def _cell(column: str, value: Any, exact: bool) -> str:
 
 @dataclass
 class Table:
-    """`name` is the file's. A table without rows is not written."""
+    """`name` is the file's. A table without rows is not written.
+
+    The TSV has the rows as they are. People get the `grid` that `layout` makes of them.
+    """
 
     name: str
     title: str
     rows: Sequence[Row]
-    note: str = "Scores are percentages; sd is across subjects."
+    note: str = "Mean ± standard deviation across subjects, in percent."
+    layout: Layout = field(default_factory=Layout)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return lay_out(self.rows, self.note, self.layout)
 
     @property
     def columns(self) -> list[str]:
@@ -51,6 +55,10 @@ class Table:
     def cells(self, exact: bool = False) -> list[list[str]]:
         columns = self.columns
         return [[_cell(name, row.get(name), exact) for name in columns] for row in self.rows]
+
+    def summary(self) -> dict[str, Any]:
+        """What the report and the study's document need of it."""
+        return {"name": self.name, "title": self.title, "grid": asdict(self.grid)}
 
 
 def as_tsv(table: Table, constant: Mapping[str, str]) -> str:
@@ -66,39 +74,13 @@ def as_tsv(table: Table, constant: Mapping[str, str]) -> str:
     return text.getvalue()
 
 
-def _markdown(table: Table, notes: Sequence[str]) -> str:
-    def escape(text: str) -> str:
-        return re.sub(r"[\\`*\[\]<>|&$~]|(?<!\w)_|_(?!\w)", r"\\\g<0>", text)
-
-    lines = [table.columns, ["---"] * len(table.columns), *table.cells()]
-    body = "".join(f"| {' | '.join(map(escape, line))} |\n" for line in lines)
-    return f"**{escape(table.title)}**\n\n{body}" + "".join(f"\n{escape(n)}\n" for n in notes)
-
-
-def _latex(table: Table, notes: Sequence[str]) -> str:
-    def escape(text: str) -> str:
-        return "".join(_LATEX.get(char, char) for char in text)
-
-    head, *body = (
-        " & ".join(map(escape, line)) + r" \\" for line in [table.columns, *table.cells()]
-    )
-    return "\n".join(
-        [
-            r"\begin{table}\centering\small",
-            rf"\caption{{{escape(' '.join([table.title + '.', *notes]))}}}",
-            rf"\begin{{tabular}}{{{'l' * len(table.columns)}}}",
-            *(r"\hline", head, r"\hline", *body, r"\hline"),
-            r"\end{tabular}",
-            "\\end{table}\n",
-        ]
-    )
-
-
 def write_table(
     table: Table, folder: Path, notes: Sequence[str], constant: Mapping[str, str]
 ) -> None:
     """`notes` go under the table; in the TSV, the `constant` columns stand for them."""
-    notes = [note for note in (table.note, *notes) if note]
     write_text(folder / f"{table.name}.tsv", as_tsv(table, constant))
-    write_text(folder / f"{table.name}.md", _markdown(table, notes))
-    write_text(folder / f"{table.name}.tex", _latex(table, notes))
+    write_text(folder / f"{table.name}.md", as_markdown(table.grid, table.title, notes))
+    brief = " ".join(
+        text if name == "data" else f"{header(name)}: {text}." for name, text in constant.items()
+    )
+    write_text(folder / f"{table.name}.tex", as_latex(table.grid, table.title, notes, brief))

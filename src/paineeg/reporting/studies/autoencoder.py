@@ -13,6 +13,11 @@ from paineeg.reporting.results import Results
 from paineeg.reporting.signals import shared_channels, signal_by_class
 from paineeg.reporting.style import COLOURS, add_legend, new_figure
 from paineeg.reporting.tables import Table
+from paineeg.reporting.typeset import words
+from paineeg.reporting.typeset.grid import Layout
+
+_SIZE = {"size": "Dimension"}
+_NAME = {"features": words.name}
 
 
 def _comparison(name: str, title: str, results: Results, variants: list[Variant]) -> Plot:
@@ -93,13 +98,15 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
         }
 
     title = "Code sizes and N2, with each classifier"
-    yield summaries.score_table("table2_code_sizes", title, results, having("ae", "n2"), describe)
-    reduced = having("pca", "mds", "ae")
-    title, own = (
-        f"PCA, MDS and the encoder, with {best.method}",
-        [v for v in reduced if v.method == best.method],
+    layout = Layout(across="classifier", down=["features", "size"], headers=_SIZE, formats=_NAME)
+    yield summaries.score_table(
+        "table2_code_sizes", title, results, having("ae", "n2"), describe, layout=layout
     )
-    yield summaries.score_table("table3_reductions", title, results, own, describe)
+    reduced = having("pca", "mds", "ae")
+    title = f"PCA, MDS and the encoder, with {words.name(best.method)}"
+    own = [each for each in reduced if each.method == best.method]
+    layout = Layout(across="features", down=["size"], headers=_SIZE, formats=_NAME)
+    yield summaries.score_table("table3_reductions", title, results, own, describe, layout=layout)
     sized = [each for each in variants if each.tags["size"] in (0, size)]
     pairs = [
         (a, b)
@@ -107,7 +114,7 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
         for b in sized
         if a.name == best.name != b.name and a.method == b.method
     ]
-    title = f"Paired tests of {best.name} against the other features"
+    title = f"Paired tests of {words.name(best.name)} against the other features"
     yield Table("ttests", title, summaries.paired_rows(results, pairs), summaries.TEST_NOTE)
     for name, title, features in (
         ("figure2_encoder_and_n2", "The encoder and N2", ("ae", "n2")),

@@ -9,6 +9,7 @@ from paineeg.reporting import summaries
 from paineeg.reporting.figures import Plot
 from paineeg.reporting.results import Results
 from paineeg.reporting.tables import Table
+from paineeg.reporting.typeset.grid import Layout
 
 
 def _ranking(results: Results) -> summaries.Rows:
@@ -37,11 +38,15 @@ def _ranking(results: Results) -> summaries.Rows:
 def outputs(results: Results) -> Iterator[Table | Plot]:
     variants = results.study.variants
     note = (
-        f"{summaries.SCORE_NOTE} ordinal_error is the mean distance in levels between the true and "
-        f"the predicted class, in the order {', '.join(results.classes(variants[0]))}. fit_seconds "
-        f"is for one fold, with its tuning. {summaries.CLOCK_NOTE} A rank is no finding: the first "
-        "method was selected by its score."
+        f"{summaries.SCORE_NOTE} {summaries.INTERVAL_NOTE} Ordinal error is the mean distance in "
+        "levels between the true and the predicted class, in the order "
+        f"{', '.join(results.classes(variants[0]))}. Time is for fitting one fold, with its "
+        f"tuning. {summaries.CLOCK_NOTE} A rank is no finding: the first method was selected by "
+        "its score."
     )
-    yield Table("ranking", "Ranking by balanced accuracy", _ranking(results), note)
+    if any("unlabelled" in each.name for each in variants):
+        note += " Re-centring uses the tested subject's unlabelled signal."
+    layout = Layout(hide=["variant"], headers={"fit_seconds": "Time (s)"})
+    yield Table("ranking", "Ranking by balanced accuracy", _ranking(results), note, layout)
     rows = summaries.paired_rows(results, list(combinations(variants, 2)))
     yield Table("ttests", "Paired tests of every two methods", rows, summaries.TEST_NOTE)

@@ -8,9 +8,16 @@ from paineeg.reporting import summaries
 from paineeg.reporting.figures import Plot, score_plot
 from paineeg.reporting.results import Results
 from paineeg.reporting.tables import Table
+from paineeg.reporting.typeset import words
+from paineeg.reporting.typeset.grid import Layout
 from paineeg.studies.dfb import bands_of
 
-_ONE_VS_REST = "one_vs_rest_accuracy is the paper's measure, which is higher with over two classes."
+_ONE_VS_REST = "One-vs-rest accuracy is the paper's measure, which is higher with over two classes."
+_RATES = "Each class against the others: mean ± standard deviation across subjects."
+_BY_BANDS = Layout(headers={"combination": "Name", "bands": "Frequency bands"})
+_BY_COMBINATION = Layout(hide=["method"], headers={"variant": "Combination"})
+_BY_BAND = Layout(hide=["method"], headers={"variant": "Frequency band"})
+_BY_METHOD = Layout(headers={"variant": "Input"})
 
 
 def outputs(results: Results) -> Iterator[Table | Plot]:
@@ -30,39 +37,50 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
         }
 
     def scores(
-        name: str, title: str, chosen: list[Variant], describe: Any, note: str = ""
+        name: str, title: str, chosen: list[Variant], layout: Layout, note: str = ""
     ) -> Table:
-        note = f"{_ONE_VS_REST} {note}"
-        return summaries.score_table(name, title, results, chosen, describe, papers_measure, note)
+        return summaries.score_table(
+            name,
+            title,
+            results,
+            chosen,
+            describe=bands if layout is _BY_BANDS else summaries.names,
+            more=papers_measure,
+            note=f"{_ONE_VS_REST} {note}".strip(),
+            layout=layout,
+        )
 
-    def rates(name: str, what: str, chosen: list[Variant]) -> Table:
-        return Table(name, f"Rates for each class: {what}", summaries.class_rows(results, chosen))
+    def rates(name: str, what: str, chosen: list[Variant], layout: Layout) -> Table:
+        rows = summaries.class_rows(results, chosen)
+        return Table(name, f"Rates for each class: {what}", rows, _RATES, layout)
 
-    yield scores("table3_combinations", "Band combinations and their accuracy", combined, bands)
-    yield rates("table4_classes_c1_c10", "C1 to C10", early)
-    yield rates("table5_classes_c11_c20", "C11 onwards", [v for v in combined if v not in early])
-    yield scores(
-        "table6_single_bands", f"{best.name} and the single bands", [best, *singles], bands
-    )
-    yield rates("table6_single_bands_classes", f"{best.name} and single bands", [best, *singles])
+    yield scores("table3_combinations", "Band combinations and their accuracy", combined, _BY_BANDS)
+    yield rates("table4_classes_c1_c10", "C1 to C10", early, _BY_COMBINATION)
+    late = [each for each in combined if each not in early]
+    yield rates("table5_classes_c11_c20", "C11 onwards", late, _BY_COMBINATION)
+    beside = f"{words.name(best.name)} and the single bands"
+    yield scores("table6_single_bands", beside, [best, *singles], _BY_BANDS)
+    yield rates("table6_single_bands_classes", beside, [best, *singles], _BY_BAND)
     yield summaries.against(results, best, [*singles, *combined], "table7_ttests")
     for name, title, chosen in (
         ("figure6_combinations", "Accuracy of the band combinations", combined),
-        ("figure7_single_bands", f"{best.name} and the single bands", [best, *singles]),
+        ("figure7_single_bands", beside, [best, *singles]),
     ):
         yield score_plot(name, title, results, chosen, lambda variant: variant.name)
 
     after = [each for each in variants if each.method.startswith("after_")]
     csp = [each for each in variants if each not in after and each not in networks]
-    approximate = "The after_ methods approximate their sources from the DFB paper's summaries."
+    approximate = (
+        "Methods named after an author approximate their sources from the DFB paper's summaries."
+    )
     for table, figure, stem, what, chosen, note in (
         (8, 8, "wavelet_csp", "classifiers on wavelet-CSP features", csp, ""),
         (10, 9, "other_methods", "other published methods", after, approximate),
     ):
         if chosen:
             title, chosen = f"{best.name} and {what}", [best, *chosen]
-            yield scores(f"table{table}_{stem}", title, chosen, summaries.names, note)
-            yield rates(f"table{table}_{stem}_classes", what, chosen)
+            yield scores(f"table{table}_{stem}", title, chosen, _BY_METHOD, note)
+            yield rates(f"table{table}_{stem}_classes", what, chosen, _BY_METHOD)
             yield summaries.against(results, best, chosen, f"table{table + 1}_{stem}_ttests")
             yield score_plot(f"figure{figure}_{stem}", title, results, chosen, _short)
 

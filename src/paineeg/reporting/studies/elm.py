@@ -15,8 +15,32 @@ from paineeg.reporting.figures import POINTS, Plot, draw_points, score_plot
 from paineeg.reporting.results import Results
 from paineeg.reporting.style import add_legend, new_figure
 from paineeg.reporting.tables import Table
+from paineeg.reporting.typeset import words
+from paineeg.reporting.typeset.grid import Layout
+from paineeg.reporting.typeset.numbers import fixed
 
 _AXES = {"hidden_ratio": "L / features", "sigma": "lg sigma", "C": "lg C"}
+_AVERAGE = "(average)"
+_SETTINGS = Layout(
+    across="band",
+    measures=["hidden_ratio", "sigma", "C", "folds", "inner_score", "accuracy"],
+    headers={
+        "hidden_ratio": "L / features",
+        "sigma": "lg σ",
+        "C": "lg C",
+        "folds": "Folds that chose them",
+    },
+    formats={
+        "hidden_ratio": "{:g}".format,
+        **dict.fromkeys(["sigma", "C"], lambda value: fixed(np.log10(value), 2)),
+    },
+)
+_CLASSIFIERS = Layout(
+    across="variant",
+    down=["method"],
+    averaged=["train_seconds", "test_seconds"],
+    headers={"train_seconds": "Training time (s)", "test_seconds": "Testing time (s)"},
+)
 
 
 def _settings(results: Results, variants: list[Variant]) -> summaries.Rows:
@@ -43,7 +67,7 @@ def _by_subject(results: Results, variants: list[Variant]) -> summaries.Rows:
         )
         groups = [*scores.groupby("subject"), (None, results.by_subject(variant, protocol))]
         for subject, frame in groups:
-            named = {"protocol": protocol, "subject": subject or "(average)"}
+            named = {"protocol": protocol, "subject": subject or _AVERAGE}
             row = rows.setdefault((protocol, subject), named)
             row |= summaries.mean_and_sd(variant.name, frame["accuracy"])
     return list(rows.values())
@@ -78,26 +102,42 @@ def _surfaces(results: Results, variants: list[Variant], number: int, band: str)
     return Plot(name, title, figure)
 
 
-def _class_rates(results: Results, variants: list[Variant], number: int, band: str) -> Plot:
-    chosen = [each for each in variants if each.name == band and results.protocols(each)]
-    name = f"figure{number}_rates_{band}" if number else f"rates_{band}"
-    title = f"Sensitivity and specificity of each class in the {band} band. {POINTS}"
-    if not chosen:
-        return Plot(name, title, None)
-    protocols, classes = results.protocols(chosen[0]), results.classes(chosen[0])
+def _rates_figure(results: Results, series: dict[str, Variant]) -> Any:
+    series = {name: each for name, each in series.items() if results.protocols(each)}
+    if not series:
+        return None
+    first = next(iter(series.values()))
+    protocols, classes = results.protocols(first), results.classes(first)
     figure, axes = new_figure(len(protocols), 2, (7, 0.6 + 1.9 * len(protocols)), sharey=True)
     for protocol, panels in zip(protocols, axes, strict=True):
-        ran = [each for each in chosen if protocol in results.protocols(each)]
-        rates = {each.method: dict(summaries.class_rates(results, each, protocol)) for each in ran}
+        rates = {
+            name: dict(summaries.class_rates(results, each, protocol))
+            for name, each in series.items()
+            if protocol in results.protocols(each)
+        }
         for rate, panel in zip(("sensitivity", "specificity"), panels, strict=True):
-            series = {
-                method: [100 * np.array(own.get(each, {}).get(rate, [])) for each in classes]
-                for method, own in rates.items()
+            points = {
+                name: [100 * np.array(own.get(each, {}).get(rate, [])) for each in classes]
+                for name, own in rates.items()
             }
-            draw_points(panel, classes, series)
+            draw_points(panel, classes, points)
             panel.set(title=protocol, ylabel=f"{rate.capitalize()} (%)", ylim=(0, 103))
     add_legend(figure, axes[0, 0])
-    return Plot(name, title, figure)
+    return figure
+
+
+def _rate_plots(results: Results, bands: list[str], best: Variant) -> Iterator[Plot]:
+    variants = results.study.variants
+    shown: list[str] = [band for band in ("alpha", "beta") if band in bands] or [best.name]
+    for number, method in ((9, "elm"), (10, "kernel_elm")):
+        series = {words.name(v.name): v for v in variants if v.method == method and v.name in shown}
+        title = f"Sensitivity and specificity of each class for {words.name(method)}. {POINTS}"
+        yield Plot(f"figure{number}_rates_{method}", title, _rates_figure(results, series))
+    # Manuscripts include these files, which compare the classifiers within a band.
+    earlier = {"alpha": "figure9_rates_alpha", "beta": "figure10_rates_beta"}
+    for band, name in (earlier if "alpha" in bands else {best.name: f"rates_{best.name}"}).items():
+        series = {each.method: each for each in variants if each.name == band}
+        yield Plot(name, "", _rates_figure(results, series))
 
 
 def outputs(results: Results) -> Iterator[Table | Plot]:
@@ -106,17 +146,20 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
     for number, method in enumerate(("elm", "kernel_elm"), start=1):
         yield Table(
             f"table{number}_{method}_settings",
-            f"The settings that the inner folds chose most often for {method}",
+            f"The settings that the inner folds chose most often for {words.name(method)}",
             _settings(results, [each for each in variants if each.method == method]),
-            "hidden_ratio is L over the feature count. inner_score is the best inner-fold balanced "
-            "accuracy, which is optimistic; accuracy is held out. Scores are percentages.",
+            "The inner score is the best inner-fold balanced accuracy, which is optimistic. "
+            "Accuracy is held out: mean ± standard deviation across subjects.",
+            _SETTINGS,
         )
     for number, method in enumerate(("elm", "kernel_elm"), start=3):
         yield Table(
             f"table{number}_{method}_subjects",
-            f"Accuracy of {method} for each subject and band",
+            f"Accuracy (%) of {words.name(method)} for each subject and band",
             _by_subject(results, [each for each in variants if each.method == method]),
-            "Percentages. A subject's sd is across folds; the average's is across subjects.",
+            "Mean ± standard deviation: across folds for a subject, and across subjects for the "
+            "average.",
+            Layout(formats={"subject": lambda name: "Average" if name == _AVERAGE else name}),
         )
 
     def times(variant: Variant, protocol: str) -> dict[str, Any]:
@@ -124,10 +167,10 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
         steps = {"tune_and_train": "fit", "train": "refit", "test": "predict"}
         return {f"{name}_seconds": facts[f"{key}_seconds"].mean() for name, key in steps.items()}
 
-    title = "The four classifiers in each band"
-    note = "Times are for one fold on one core."
+    title = "The classifiers in each band"
+    note = "Times are for one fold on one core, without tuning, averaged over the bands."
     yield summaries.score_table(
-        "table5_classifiers", title, results, variants, more=times, note=note
+        "table5_classifiers", title, results, variants, more=times, note=note, layout=_CLASSIFIERS
     )
     pairs = [(a, b) for a, b in combinations(variants, 2) if a.name == b.name]
     pairs += [(best, v) for v in variants if v.method == best.method and v is not best]
@@ -146,5 +189,4 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
     )
     for band, number in ({"theta": 7, "alpha": 8} if "alpha" in bands else {best.name: 0}).items():
         yield _surfaces(results, variants, number, band)
-    for band, number in ({"alpha": 9, "beta": 10} if "alpha" in bands else {best.name: 0}).items():
-        yield _class_rates(results, variants, number, band)
+    yield from _rate_plots(results, bands, best)

@@ -18,9 +18,23 @@ from paineeg.reporting.results import Results
 from paineeg.reporting.signals import shared_channels, signal_by_class
 from paineeg.reporting.style import COLOURS, add_legend, new_figure
 from paineeg.reporting.tables import Table
+from paineeg.reporting.typeset.grid import Layout
 from paineeg.storage.predictions import read_fold
 
 _MAPPED_HERTZ = (6, 10, 22)
+_ABBREVIATIONS = (
+    "MN: mean; TM: trimmed mean; SD: standard deviation; TSD: trimmed standard deviation; "
+    "VC: variance; NT: negentropy; MD: median; SK: skewness; KU: kurtosis; BP: band power; "
+    "AU: area under the curve; RA: range."
+)
+_SCENARIOS = Layout(
+    blocks=[],
+    across="protocol",
+    group="Protocol",
+    down=["variant"],
+    headers={"variant": "Scenario"},
+)
+_CLASSIFIERS = Layout(across="method", down=["variant"], headers={"variant": "Scenario"})
 
 
 @dataclass
@@ -48,7 +62,7 @@ def _nodes(results: Results, variant: Variant, protocol: str) -> dict[str, _Node
     return nodes
 
 
-def _commonest(node: _Node, key: str, count: int) -> str:
+def _commonest(node: _Node, key: str, count: int | None = None) -> str:
     found = Counter(name for fit in node.fits for name in fit[key]).most_common(count)
     return ", ".join(f"{name} ({times / len(node.fits):.0%})" for name, times in found)
 
@@ -140,13 +154,13 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
     trees = [each for each in variants if each.method == "hierarchy"]
     nodes = {protocol: _nodes(results, best, protocol) for protocol in results.protocols(best)}
 
-    def node_table(name: str, title: str, columns: Any, note: str) -> Table:
+    def node_table(name: str, title: str, columns: Any, note: str, **layout: Any) -> Table:
         rows = [
             {"protocol": protocol, "node": decision, **columns(node)}
             for protocol, found in nodes.items()
             for decision, node in found.items()
         ]
-        return Table(name, f"{title} ({best.name})", rows, note)
+        return Table(name, f"{title} ({best.name})", rows, note, Layout(**layout))
 
     shares = "In brackets: the share of folds that chose it."
     yield node_table(
@@ -159,18 +173,22 @@ def outputs(results: Results) -> Iterator[Table | Plot]:
         "table3_feature_ranking",
         "Features by mean rank at each node",
         lambda node: {"features": _ranking(node)},
-        "The abbreviations are the paper's.",
+        _ABBREVIATIONS,
+        headers={"features": "Features, best first"},
+        formats={"features": lambda names: names.replace(" ", ", ")},
     )
     title = "End-to-end accuracy in each scenario, within and across subjects"
-    yield summaries.score_table("table5_scenarios", title, results, trees)
+    yield summaries.score_table("table5_scenarios", title, results, trees, layout=_SCENARIOS)
     yield node_table(
         "table6_nodes",
         "Each node's own accuracy and features",
-        lambda node: _node_scores(node) | {"features": _commonest(node, "chosen", 5)},
-        f"Percentages, on the test windows whose true class belongs to the node. {shares}",
+        lambda node: _node_scores(node) | {"features": _commonest(node, "chosen")},
+        "Mean ± standard deviation across subjects, on the test windows whose true class belongs "
+        f"to the node. {shares} {_ABBREVIATIONS}",
+        headers={"features": "Selected features"},
     )
     yield summaries.score_table(
-        "table7_baselines", "The tree and flat classifiers", results, variants
+        "table7_baselines", "The tree and flat classifiers", results, variants, layout=_CLASSIFIERS
     )
     pairs = [(tree, v) for tree in trees for v in variants if v.name == tree.name and v is not tree]
     title = "Paired tests of the tree against the flat classifiers"

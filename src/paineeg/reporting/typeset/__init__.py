@@ -1,0 +1,1 @@
+"""Tables for people: from rows of data to a grid, and from the grid to LaTeX and Markdown."""
