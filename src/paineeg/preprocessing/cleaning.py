@@ -222,6 +222,9 @@ class _Session:
         recipe, eeg, references = self.recipe, self.usable(signals), self._references()
         names, sites = ([each[index] for index in good] for each in (self.channels, self.sites))
         by_iclabel, average = recipe.ica_labels == "iclabel", recipe.reference == "average"
+        peaks, sure = blinks.find_blinks(eeg, references.get("eog"), sites, recipe.rate)
+        before = blinks.around(eeg, peaks, recipe.rate)
+        del eeg  # a long session has no room for it beside ICA's filtered copy
         if kept:
             components = kept.components
         elif by_iclabel and not iclabel.suits(self.sites):
@@ -232,10 +235,15 @@ class _Session:
         else:
             threshold = recipe.iclabel_threshold if by_iclabel else None
             _, components = fit_ica(
-                eeg, references, sites, recipe.rate, recipe.ica_components, seed, average, threshold
+                self.usable(signals),
+                references,
+                sites,
+                recipe.rate,
+                recipe.ica_components,
+                seed,
+                average,
+                threshold,
             )
-        peaks, sure = blinks.find_blinks(eeg, references.get("eog"), sites, recipe.rate)
-        before = blinks.around(eeg, peaks, recipe.rate)
         after = np.tensordot(removal(components, len(names)).astype(np.float32), before, 1)
         before, after = (each - average * each.mean(axis=0) for each in (before, after))
         self.record |= {

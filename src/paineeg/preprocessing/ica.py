@@ -130,7 +130,7 @@ def _affordable(
     rate: float,
     average: bool,
 ) -> list[Component]:
-    """Those of `found`, in their order, that can go together and leave the EEG."""
+    """Those of `found`, in their order, that can go together and leave the EEG. Changes `eeg`."""
     if not found:
         return []
     size = len(eeg)
@@ -144,7 +144,8 @@ def _affordable(
             if len(rest)
             else 0 * source
         )
-        eeg = eeg - np.outer(np.array(each.pattern, np.float32), beats.astype(np.float32))
+        for row, weight in zip(eeg, each.pattern, strict=True):
+            row -= weight * beats
     sparing = Sparing(eeg, channels, rate, np.eye(size) - average / size)
     at_blinks = np.zeros(eeg.shape[1], bool)
     at_blinks[blinks] = True

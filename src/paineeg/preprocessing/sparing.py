@@ -13,6 +13,7 @@ from paineeg.preprocessing.filters import bandpass
 
 _CENTRAL = 0.08
 _LARGEST = 0.95
+_MOST_SAMPLES = 40_000
 
 
 class Sparing:
@@ -22,8 +23,11 @@ class Sparing:
         self, eeg: np.ndarray, channels: Sequence[str], rate: float, reference: np.ndarray
     ) -> None:
         self._reference = reference.astype(np.float32)
-        self._slow = bandpass(eeg, rate, 1, 8, order=2)
-        self._alpha = bandpass(eeg, rate, 8, 13, order=2)
+        self._step = -(-eeg.shape[1] // _MOST_SAMPLES)
+        self._slow, self._alpha = (
+            np.array([bandpass(row, rate, *band, order=2)[:: self._step].copy() for row in eeg])
+            for band in ((1, 8), (8, 13))
+        )
         self._eyes, self._vertex = scalp.from_eyes(channels), scalp.distances(channels, "Cz")
 
     def _watched(self, pattern: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,6 +45,7 @@ class Sparing:
         Only the samples `between` count. `pattern` is that of the main artefact, which places
         the channels of an unknown cap.
         """
+        between = between[:: self._step]
         if between.sum() < 0.1 * len(between):
             return np.inf
         central, posterior = self._watched(pattern)
