@@ -3,15 +3,18 @@
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from paineeg.cli.arguments.data import reading_of
+from paineeg.cli.ratings import predict_ratings
 from paineeg.errors import InputError
 from paineeg.prediction import scoring
 from paineeg.prediction.description import Description
 from paineeg.prediction.outputs import caution, introduction, write_prediction
+from paineeg.prediction.rating_model import RatingModel, is_rating_model
 from paineeg.storage.models import load_model
 
 
@@ -34,12 +37,20 @@ def predict(arguments: Namespace) -> None:
     if arguments.events and len(arguments.events) != len(paths):
         raise InputError("Give --events once for each recording, in their order, or not at all.")
     model = load_model(arguments.model, arguments.trust)
-    print(*introduction(Description.of(model)), sep="\n")
     changes: dict = {"reading": {k: v for k, v in reading_of(arguments).items() if v is not None}}
     changes |= {"line_frequency": arguments.line_frequency} if arguments.line_frequency else {}
     chosen = arguments.events, arguments.select, arguments.step
     cleaning = arguments.session, arguments.refit_cleaning, arguments.interpolate
     try:
+        if is_rating_model(model):
+            clean = partial(scoring.clean_session_for, model, paths, *chosen, *cleaning, **changes)
+            predict_ratings(
+                RatingModel.of(model), arguments, _stems(paths, arguments.output), clean
+            )
+            return
+        if arguments.first_ratings or arguments.calibrate:
+            raise InputError("Only a model of the study rating takes a person's first ratings.")
+        print(*introduction(Description.of(model)), sep="\n")
         predictions = scoring.predict_session(model, paths, *chosen, *cleaning, **changes)
     except ValidationError as error:
         problem = error.errors()[0]

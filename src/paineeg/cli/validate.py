@@ -3,11 +3,13 @@
 from argparse import Namespace
 
 from paineeg.cli.common import config_file, given_settings
+from paineeg.cli.ratings import validate_ratings
 from paineeg.errors import InputError
 from paineeg.planning.plan import Plan
 from paineeg.prediction import validation
 from paineeg.prediction.description import Description
 from paineeg.prediction.outputs import caution
+from paineeg.prediction.rating_model import RatingModel, is_rating_model
 from paineeg.prediction.validation_report import summary_lines, write_validation
 from paineeg.prediction.validation_scores import score_validation
 from paineeg.storage.models import load_model
@@ -16,9 +18,13 @@ from paineeg.storage.models import load_model
 def validate(arguments: Namespace) -> None:
     files = [config_file(path) for path in arguments.configfile]
     given = given_settings(files, arguments.config)
-    if not given.get("recordings"):
+    if not given.get("recordings") and not given.get("feature_table"):
         raise InputError("Name the sheet to validate on: add --config recordings=SHEET.")
     model = load_model(arguments.model, arguments.trust)
+    if is_rating_model(model):
+        plan = Plan.of(given | {"models": [], "studies": ["rating"]}, files)
+        validate_ratings(RatingModel.of(model), plan, arguments)
+        return
     plan = Plan.of(given | {"models": [], "studies": [Description.of(model).study]}, files)
     result = validation.validate(model, plan, arguments.interpolate, arguments.refit_cleaning)
     scored = score_validation(result)

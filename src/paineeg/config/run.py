@@ -51,6 +51,14 @@ class FinalModel(Section):
     subjects: Literal["each", "cohort"] | list[str] = "each"
     """A model for each subject, one for the whole cohort, or one for each listed subject."""
 
+    @model_validator(mode="after")
+    def _ratings_need_a_cohort(self) -> Self:
+        if self.study == "rating":
+            if self.subjects != "cohort" and "subjects" in self.model_fields_set:
+                raise ValueError("a model of ratings is the cohort's; set subjects: cohort")
+            self.subjects = "cohort"
+        return self
+
 
 class Config(Section):
     name: Name = "run"

@@ -16,13 +16,12 @@ from paineeg.evaluation.specs import Fold
 from paineeg.evaluation.wording import sentence
 from paineeg.jobs.data import StudyData
 from paineeg.jobs.device import choose_device, runtime_for
+from paineeg.jobs.rating_model import save_rating_model
+from paineeg.jobs.training_data import training_data
 from paineeg.methods.base import Workbench
 from paineeg.naming import derive_seed
 from paineeg.planning.plan import ModelPlan, Plan
-from paineeg.planning.study import StudyPlan
-from paineeg.prediction.description import TrainingSession
-from paineeg.prediction.likeness import Profile, samples_of
-from paineeg.preprocessing.kept import KeptCleaning
+from paineeg.planning.rating import RatingPlan
 from paineeg.reporting.caveats import caveats
 from paineeg.reporting.origin import data_note
 from paineeg.reporting.results import Results
@@ -45,34 +44,11 @@ def _held_out_scores(planned: ModelPlan, pool: Pool, methods: int) -> dict[str, 
     return {"finding": finding, "scores": scores, "notes": caveats(results)}
 
 
-def _training_data(study: StudyPlan, data: StudyData, pool: Pool) -> dict[str, Any]:
-    """What lets the model recognise its recordings, clean others alike, and tell unlike ones."""
-    sessions, samples, cleaning = [], [], study.recipe.cleaning
-    # ASR's matrices for a whole cohort would outweigh the model.
-    keeps = len(pool.layouts) == 1 or not cleaning.asr
-    for prepared in (layout.prepared for layout in pool.layouts):
-        samples += samples_of(
-            prepared, data.signal(prepared.subject), pool.channels, cleaning.lowpass
-        )
-        for record in prepared.sessions:
-            files = [prepared.files[index] for index, _ in record["recordings"]]
-            session = TrainingSession(
-                subject=prepared.subject,
-                session=record["session"],
-                signatures={study.short_path(file): prepared.signatures[file] for file in files},
-                cleaning=KeptCleaning.of(record, prepared.channels) if keeps else None,
-            )
-            sessions.append(session.model_dump())
-    cleaned = (name for layout in pool.layouts for name in layout.prepared.channels)
-    return {
-        "cleaned_channels": list(dict.fromkeys(cleaned)),
-        "profile": Profile.of(samples).model_dump() if samples else None,
-        "sessions": sessions,
-    }
-
-
 def run(plan: Plan, name: str, gpus: str = "0") -> None:
     study, variant, subject = planned = plan.models[name]
+    if isinstance(study, RatingPlan):
+        save_rating_model(plan, study, variant, name)
+        return
     data, protocol, compute = (
         StudyData(study),
         study.model_protocol(subject is None),
@@ -119,7 +95,7 @@ def run(plan: Plan, name: str, gpus: str = "0") -> None:
         "settings": trained.facts["settings"],
         "task": variant.task._asdict(),
         **_held_out_scores(planned, pool, max(1, plan.headlines)),
-        **_training_data(study, data, pool),
+        **training_data(study, data, pool.layouts, pool.channels),
     }
     extractor = build_method(variant, pool, trained.classes, bench.seed).extractor
     save_model(Path(plan.paths.model(name)), Model(description, extractor, trained.fitted))

@@ -9,9 +9,10 @@ import numpy as np
 
 from paineeg.config.data import Events
 from paineeg.errors import InputError
-from paineeg.evaluation.layout import lay_windows
+from paineeg.evaluation.layout import Layout, lay_windows
 from paineeg.evaluation.segments import Segment, Unusable
 from paineeg.io.entries import read_entry
+from paineeg.io.events import Event, marker_events, read_events_file, select_events
 from paineeg.io.recording import Recording
 from paineeg.io.sameness import signature
 from paineeg.io.sheet import Entry
@@ -36,6 +37,18 @@ class Prediction:
     rejected: list[tuple[float, float, str]]
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Cleaned:
+    """One recording's windows, whose segments are named by their span's number, and its events."""
+
+    layout: Layout
+    signal: np.ndarray
+    events: list[Event]
+    rejected: list[tuple[float, float, str]]
+    notes: list[str]
+    warnings: list[str]
 
 
 def _named_session(scorer: Scorer, name: str) -> TrainingSession:
@@ -78,7 +91,7 @@ def _choose_cleaning(
     return None, [note] * learns
 
 
-def predict_session(
+def clean_session_for(
     model: Model,
     paths: Sequence[Path],
     events: Sequence[Path | None] | None = None,
@@ -88,8 +101,8 @@ def predict_session(
     refit: bool = False,
     interpolate: bool = False,
     **changes: Any,
-) -> list[Prediction]:
-    """A prediction for each of `paths`, which are cleaned together.
+) -> list[Cleaned]:
+    """Each of `paths`, cleaned together as the model's training data was.
 
     Windows are `step` seconds apart, or end to end. `changes` replace parts of the recipe.
     """
@@ -125,11 +138,15 @@ def predict_session(
     prepared, signal = assemble(entries, recordings, labelled, recipe, kept=cleaning)
     notes += said + prepared.notes
 
-    predictions = []
+    cleaned = []
     for index, path in enumerate(paths):
-        spans = [span for span in prepared.spans if prepared.pieces[span.piece].recording == index]
+        own = {
+            n: s
+            for n, s in enumerate(prepared.spans)
+            if prepared.pieces[s.piece].recording == index
+        }
         rejected = [(a, b, why) for i, a, b, why in prepared.sessions[0]["rejected"] if i == index]
-        segments = [Segment(span.piece, span.start, span.stop, "") for span in spans]
+        segments = [Segment(*span[:3], str(number)) for number, span in own.items()]
         try:
             layout = lay_windows(prepared, segments, about.window, step)
         except Unusable:
@@ -138,11 +155,26 @@ def predict_session(
             raise InputError(
                 f"{path} holds no clean stretch of {about.window:g} s to score.{hint}"
             ) from None
-        codes, scores = scorer.score(layout, signal)
-        predicted = [about.classes[code] for code in codes]
-        unlike = scorer.differences(replace(prepared, spans=spans), signal)
+        unlike = scorer.differences(replace(prepared, spans=list(own.values())), signal)
+        file = events[index] if events else None
+        listed = read_events_file(file, settings) if file else marker_events(recordings[index])
+        cleaned.append(
+            Cleaned(layout, signal, select_events(listed, settings), rejected, notes, unlike)
+        )
+    return cleaned
+
+
+def predict_session(
+    model: Model, paths: Sequence[Path], *options: Any, **changes: Any
+) -> list[Prediction]:
+    """Takes the arguments of `clean_session_for`."""
+    scorer, predictions = Scorer.of(model), []
+    for each in clean_session_for(model, paths, *options, **changes):
+        codes, scores = scorer.score(each.layout, each.signal)
+        predicted = [scorer.about.classes[code] for code in codes]
+        said = each.rejected, each.notes, each.warnings
         predictions.append(
-            Prediction(layout.onset, about.window, predicted, scores, rejected, notes, unlike)
+            Prediction(each.layout.onset, scorer.about.window, predicted, scores, *said)
         )
     return predictions
 

@@ -17,6 +17,7 @@ from paineeg.io.sameness import Signature, same_samples, signature
 from paineeg.io.sheet import Entry
 from paineeg.planning.plan import Plan
 from paineeg.prediction.session import Scorer
+from paineeg.preprocessing.prepared import Prepared
 from paineeg.preprocessing.subject import assemble
 from paineeg.storage.models import Model
 
@@ -47,6 +48,7 @@ class Validation:
     left_out: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    _scored: list[str] = field(default_factory=list)
     _met: dict[str, Signature] = field(default_factory=dict)
 
     @property
@@ -114,6 +116,16 @@ class Validation:
         cleaning = {e.session: kept.cleaning for e in entries} if kept and kept.cleaning else {}
         prepared, signal = assemble(entries, recordings, labelled, recipe, kept=cleaning)
         prepared.discarded = None
+        self._score(prepared, signal)
+        self._scored.append(subject)
+        self.notes += [f"Subject {subject}: {note}" for note in prepared.notes]
+        self.warnings += [
+            f"Subject {subject}'s signal is unlike the training data. {difference}"
+            for difference in scorer.differences(prepared, signal)
+        ]
+
+    def _score(self, prepared: Prepared, signal: np.ndarray) -> None:
+        scorer, about, subject = self.scorer, self.scorer.about, prepared.subject
         segments = choose_segments(prepared, self.task)
         known = [each for each in segments if each.name in about.classes]
         if not known:
@@ -128,11 +140,21 @@ class Validation:
         self.tested.append(
             Answers(layout, layout.codes(about.classes), *scorer.score(layout, signal))
         )
-        self.notes += [f"Subject {subject}: {note}" for note in prepared.notes]
-        self.warnings += [
-            f"Subject {subject}'s signal is unlike the training data. {difference}"
-            for difference in scorer.differences(prepared, signal)
-        ]
+
+    def test_all(self) -> None:
+        subjects: dict[str, list[Entry]] = {}
+        for entry in self.plan.entries:
+            subjects.setdefault(entry.subject, []).append(entry)
+        for subject, entries in sorted(subjects.items()):
+            try:
+                self._test(entries)
+            except Unusable as reason:
+                self.left_out.append(f"Subject {subject}, who {reason}.")
+            except UnreadableRecording as error:
+                if self.plan.config.on_unreadable == "stop":
+                    raise
+                self.left_out.append(f"Subject {subject}: {error}")
+        self.warnings[:0] = self._cautions()
 
     def _cautions(self) -> Iterator[str]:
         about = self.scorer.about
@@ -141,7 +163,7 @@ class Validation:
                 "This model is of format 1, so its training recordings cannot be recognised, and "
                 "ratings were classed by this config. Fit it again to be sure of independence."
             )
-        named = [each.subject for each in self.tested if each.subject in about.subjects]
+        named = [subject for subject in self._scored if subject in about.subjects]
         if named and len(about.subjects) > 1:
             yield (
                 f"The model was trained on subjects of the same name: {', '.join(named)}. If they "
@@ -159,19 +181,7 @@ def validate(
 ) -> Validation:
     """One subject is in memory at a time. Nothing is fitted but their cleaning."""
     result = Validation(Scorer.of(model), plan, interpolate, refit)
-    subjects: dict[str, list[Entry]] = {}
-    for entry in plan.entries:
-        subjects.setdefault(entry.subject, []).append(entry)
-    for subject, entries in sorted(subjects.items()):
-        try:
-            result._test(entries)
-        except Unusable as reason:
-            result.left_out.append(f"Subject {subject}, who {reason}.")
-        except UnreadableRecording as error:
-            if plan.config.on_unreadable == "stop":
-                raise
-            result.left_out.append(f"Subject {subject}: {error}")
-    result.warnings[:0] = result._cautions()
+    result.test_all()
     if len({int(code) for each in result.tested for code in each.true}) < 2:
         classes = ", ".join(result.scorer.about.classes)
         raise InputError(

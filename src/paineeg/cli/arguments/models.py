@@ -40,7 +40,9 @@ def add_commands(command: Command) -> None:
 
     predict = command("predict", "predict:predict", "score recordings with a saved model")
     _add_model(predict)
-    predict.add_argument("recording", type=Path, nargs="+", help="the files of one session")
+    predict.add_argument(
+        "recording", type=Path, nargs="+", help="the files of one session, or a feature table"
+    )
     predict.add_argument("--output", "-o", type=Path, metavar="STEM", help="of the three files")
     predict.add_argument("--step", type=float, help="seconds between windows (default: a window)")
     predict.add_argument(
@@ -51,6 +53,12 @@ def add_commands(command: Command) -> None:
     )
     predict.add_argument("--select", metavar="REGEX", help=_SELECT)
     predict.add_argument("--session", metavar="NAME", help="the training session to clean like")
+    predict.add_argument(
+        "--first-ratings", nargs="+", metavar="R", help="the person's, to calibrate a rating model"
+    )
+    predict.add_argument(
+        "--calibrate", type=int, metavar="N", help="on the first N ratings of the table or events"
+    )
     predict.add_argument("--line-frequency", type=int, choices=(50, 60))
     add_reading(predict)
     predict.set_defaults(unit_scale=None)  # the model's own
