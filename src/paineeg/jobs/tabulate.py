@@ -97,15 +97,11 @@ def _class_outputs(study: StudyPlan, methods: int) -> StudyOutputs:
 
 def _document(plan: Plan, study: str, summary: dict[str, Any]) -> None:
     module = study_module(study)
-    others = tuple(study_module(name).TITLE for name in plan.studies if name != study)
-    paragraphs = methods_paragraphs(
-        plan, {**dict.fromkeys(plan.studies, []), study: summary["protocols"]}
-    )
     write_document(
         Path(plan.paths.tables(study)).parent,
         summary,
         title=module.TITLE,
-        methods=[each for each in paragraphs if not each.startswith(others)],
+        methods=methods_paragraphs(plan, {study: summary["protocols"]}),
         source=module.SOURCE and module.SOURCE.reference,
     )
 

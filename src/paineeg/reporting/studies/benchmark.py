@@ -38,15 +38,16 @@ def _ranking(results: Results) -> summaries.Rows:
 def outputs(results: Results) -> Iterator[Table | Plot]:
     variants = results.study.variants
     note = (
-        f"{summaries.SCORE_NOTE} {summaries.INTERVAL_NOTE} Ordinal error is the mean distance in "
-        "levels between the true and the predicted class, in the order "
+        f"Mean ± standard deviation across subjects. {summaries.INTERVAL_NOTE} Ordinal error is "
+        "the mean distance in levels between the true and the predicted class, in the order "
         f"{', '.join(results.classes(variants[0]))}. Time is for fitting one fold, with its "
         f"tuning. {summaries.CLOCK_NOTE} A rank is no finding: the first method was selected by "
         "its score."
     )
     if any("unlabelled" in each.name for each in variants):
         note += " Re-centring uses the tested subject's unlabelled signal."
-    layout = Layout(hide=["variant"], headers={"fit_seconds": "Time (s)"})
+    # The table `controls` has plain accuracy.
+    layout = Layout(hide=["variant", "accuracy", "majority"], headers={"fit_seconds": "Time (s)"})
     yield Table("ranking", "Ranking by balanced accuracy", _ranking(results), note, layout)
     rows = summaries.paired_rows(results, list(combinations(variants, 2)))
     yield Table("ttests", "Paired tests of every two methods", rows, summaries.TEST_NOTE)
