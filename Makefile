@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint bench battery install settings
+.PHONY: demo test lint docs pictures bench battery install settings
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -17,6 +17,15 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# Fails on a broken link or anchor, and on a page that mkdocs.yml does not list.
+docs: $(INSTALLED)
+	$(BIN)/mkdocs build
+	@echo "The site is in build/site."
+
+# Runs the tutorial, and redraws docs/pictures. Needs Chromium, pdflatex and pdftoppm.
+pictures: $(INSTALLED)
+	$(BIN)/python docs/examples.py
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks

@@ -1,0 +1,114 @@
+"""The tutorial's commands and the planned designs, for the tests and for `make pictures`."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+DOCS = Path(__file__).parent
+PICTURES = DOCS / "pictures"
+SUBJECTS = 8
+Events = list[tuple[float, float, str]]
+
+
+def _blocks(labels: str, seconds: float = 60) -> Events:
+    return [(n * seconds, seconds, label) for n, label in enumerate(labels.split())]
+
+
+_WARM_FIRST, _HOT_FIRST = _blocks("warm hot"), _blocks("hot warm")
+# Each design has groups of subjects, and each group a list of files.
+DESIGNS: dict[str, list[list[Events]]] = {
+    "One block each": [[_WARM_FIRST]],
+    "One file each": [[_blocks("warm"), _blocks("hot")]],
+    "One block each, after a long rest": [[_blocks("rest rest rest warm hot")]],
+    "Half the subjects in reverse": [[_WARM_FIRST], [_HOT_FIRST]],
+    "A second session in reverse": [[_WARM_FIRST, _HOT_FIRST]],
+    "Four alternations": [[_blocks("warm hot " * 4, seconds=30)]],
+}
+
+
+def write_design(name: str, folder: Path) -> Path:
+    """Write its events, sheet and config, and return the config's path."""
+    groups, sheet = DESIGNS[name], "subject\tsession\tevents\n"
+    for subject in range(SUBJECTS):
+        for number, events in enumerate(groups[subject % len(groups)], start=1):
+            rows = [("onset", "duration", "label"), *events]
+            file = folder / f"{subject}-{number}.tsv"
+            file.write_text("".join("{}\t{}\t{}\n".format(*row) for row in rows))
+            sheet += f"{subject}\t{number if 'session' in name else 1}\t{file.name}\n"
+    (folder / "plan.tsv").write_text(sheet)
+    settings = f"recordings: {folder / 'plan.tsv'}\nlabels: [warm, hot]\nstudies: [benchmark]\n"
+    (folder / "plan.yaml").write_text(settings)
+    return folder / "plan.yaml"
+
+
+def code_blocks(page: str, language: str) -> list[str]:
+    return re.findall(rf"^```{language}\n(.*?)^```", (DOCS / page).read_text(), re.M | re.S)
+
+
+def run_page(page: str, folder: Path) -> str:
+    """Run a page's `sh` blocks in `folder`, and return what they print."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-euc", "".join(code_blocks(page, "sh"))],
+        cwd=folder,
+        env=os.environ | {"PATH": path},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    if done.returncode:
+        raise RuntimeError(f"A command of {page} failed:\n{done.stdout}")
+    return done.stdout
+
+
+def draw_designs() -> None:
+    from matplotlib.patches import Patch
+
+    from paineeg.reporting.style import COLOURS, new_figure, render
+
+    colours = {"rest": "#cccccc", "warm": COLOURS[0], "hot": COLOURS[5]}
+    figure, ((axes,),) = new_figure(size=(7, 2.5))
+    for row, groups in enumerate(DESIGNS.values()):
+        height = 0.7 / len(groups)
+        for number, files in enumerate(groups):
+            start, top = 0.0, row - 0.35 + number * height
+            for events in files:
+                spans = [(start + onset, seconds) for onset, seconds, _ in events]
+                fills = [colours[label] for *_, label in events]
+                axes.broken_barh(spans, (top, 0.9 * height), facecolors=fills, linewidth=0)
+                start = sum(spans[-1]) + 12
+    axes.set_yticks(range(len(DESIGNS)), list(DESIGNS))
+    axes.set(xlabel="Seconds; a gap is a new file", ylim=(len(DESIGNS) - 0.4, -0.6), xlim=(0, 305))
+    handles = [Patch(color=colour, label=label) for label, colour in colours.items()]
+    figure.legend(handles=handles, loc="outside upper center", ncols=3)
+    (PICTURES / "designs.png").write_bytes(render(figure))
+
+
+def picture_tutorial(results: Path) -> None:
+    sys.path.append(str(DOCS.parent / "tests"))
+    from tools import browser
+
+    for name in ("controls", "patterns", "over_time"):
+        shutil.copy(results / f"benchmark/figures/{name}.png", PICTURES / f"tutorial-{name}.png")
+    with browser() as chromium:
+        page = chromium.new_page(viewport={"width": 1050, "height": 800})
+        page.goto((results / "report.html").as_uri())
+        height = page.locator("nav").first.bounding_box()["y"]
+        clip = {"x": 0, "y": 0, "width": 1050, "height": height}
+        page.screenshot(path=PICTURES / "tutorial-report.png", clip=clip)
+    region = {"-f": 2, "-l": 2, "-r": 130, "-x": 120, "-y": 40, "-W": 840, "-H": 370}
+    top_of_page_2 = [str(part) for option in region.items() for part in option]
+    source, target = results / "benchmark/document.pdf", PICTURES / "tutorial-document"
+    subprocess.run(["pdftoppm", "-png", "-singlefile", *top_of_page_2, source, target], check=True)
+
+
+if __name__ == "__main__":
+    draw_designs()
+    with tempfile.TemporaryDirectory() as folder:
+        print(run_page("tutorial.md", Path(folder)))
+        picture_tutorial(Path(folder, "results/recordings"))
