@@ -34,7 +34,7 @@ def test_a_small_battery(design):
         ("One block each, order counterbalanced", "subject", 0.5, 0.55, "differs between"),
         ("Two alternations", "block", 0.55, 0.65, "recur"),
         ("Trials in random order", "block", 0.5, 0.55, "recur"),
-        ("Ratings that habituate", "subject", 0.68, 0.8, "recur"),
+        ("Ratings that habituate", "subject", 0.68, 0.8, "one tends to come earlier"),
         ("15 patients and 5 controls", "subject", 0.5, 0.5, "one label"),
     ],
 )

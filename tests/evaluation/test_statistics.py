@@ -38,6 +38,11 @@ def test_the_interval_is_near_the_normal_one_for_many_subjects():
     assert subject_interval(values) == pytest.approx(expected, abs=0.1)
 
 
+def test_the_interval_of_eight_subjects_covers_the_truth_as_often_as_it_says():
+    cohorts = np.random.default_rng(0).normal(size=(500, 8))
+    assert np.mean([low < 0 < high for low, high in map(subject_interval, cohorts)]) > 0.92
+
+
 @given(st.integers(0, 1000), st.integers(2, 5))
 def test_metrics_agree_with_scikit_learn(seed, classes):
     true, predicted = np.random.default_rng(seed).integers(classes, size=(2, 80))

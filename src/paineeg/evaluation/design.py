@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from paineeg.evaluation.specs import ACROSS, Scheme, Task, group_subjects
 from paineeg.preprocessing.prepared import Prepared
 
 _SAME_ORDER = 0.75
+# Between two classes' mean places in the order; 0.5 if all of one come first.
+_UNEVEN = 0.2
 _ALTERNATE = (
     "alternate the classes at least four times within one recording, or give half the subjects "
     "the opposite order"
@@ -67,6 +70,23 @@ def _shape(layout: Layout) -> tuple[str, tuple[str, ...]]:
     return "block", order
 
 
+def _mixture(layouts: Sequence[Layout]) -> str:
+    """How classes that recur may still go with time."""
+    orders = [[each.name for each in layout.segments] for layout in layouts]
+    gaps = [
+        np.ptp(
+            [np.mean([n for n, each in enumerate(order) if each == name]) for name in set(order)]
+        )
+        / len(order)
+        for order in orders
+    ]
+    if np.mean(gaps) > _UNEVEN:
+        return "the classes recur, but one tends to come earlier than another"
+    if len({tuple(name for name, _ in groupby(order)) for order in orders}) == 1 < len(orders):
+        return "the classes recur, in the same order in every subject"
+    return "the classes recur through the recording"
+
+
 def describe_design(layouts: Sequence[Layout]) -> Design:
     """By what most subjects have."""
     if has_one_label_each(layouts):
@@ -88,7 +108,7 @@ def describe_design(layouts: Sequence[Layout]) -> Design:
         "file": f"each class has its own file, {ordered}",
         "block": f"each class is one stretch of time, {ordered}",
         "repeated": f"each file holds each class once, {ordered}",
-        "mixed": "the classes recur through the recording",
+        "mixed": _mixture(layouts),
     }[kind]
     return Design(reason, _ADVICE[kind])
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special, stats
 
 _RESAMPLES = 9999
+_INTERVAL_RESAMPLES = 4000
 # In points. Scores near 100% can be equal in all subjects without being certain.
 _LEAST_SPREAD = 1.0
 
@@ -98,10 +99,22 @@ def adjust_holm(tests: Sequence[PairedTest]) -> None:
         test.p_holm = highest
 
 
+def _interval_level(count: int) -> float:
+    """The share of resamples that a 95% interval needs, since few subjects resample too narrowly.
+
+    This is the expanded percentile interval (Hesterberg 2015).
+    """
+    return float(
+        2 * special.ndtr(np.sqrt(count / (count - 1)) * special.stdtrit(count - 1, 0.975)) - 1
+    )
+
+
 def subject_interval(values: Any) -> tuple[float, float] | None:
-    """A 95% percentile interval of the mean, from resampling subjects."""
+    """A 95% interval of the mean, from resampling subjects."""
     values = np.asarray(values, float)
     if len(values) < 2:
         return None
-    result = stats.bootstrap((values,), np.mean, n_resamples=_RESAMPLES, method="percentile", rng=0)
-    return float(result.confidence_interval.low), float(result.confidence_interval.high)
+    drawn = np.random.default_rng(0).integers(len(values), size=(_INTERVAL_RESAMPLES, len(values)))
+    tail = (1 - _interval_level(len(values))) / 2
+    low, high = np.quantile(values[drawn].mean(axis=1), [tail, 1 - tail])
+    return float(low), float(high)

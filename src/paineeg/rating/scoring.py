@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from paineeg.evaluation.metrics import auc
+from paineeg.evaluation.statistics import subject_interval
 
 _LEAST_ROWS = 3
-_RESAMPLES = 2000
 _TIME_DEGREE = 3
 
 
@@ -85,29 +85,24 @@ def person_scores(predictions: pd.DataFrame, high_above: float) -> pd.DataFrame:
     )
 
 
-def _with_interval(name: str, value: float, resampled: np.ndarray) -> dict[str, Any]:
-    resampled = resampled[np.isfinite(resampled)]
-    low, high = np.percentile(resampled, [2.5, 97.5]) if len(resampled) else (None, None)
+def _with_interval(name: str, value: float, interval: tuple[float, float] | None) -> dict[str, Any]:
+    low, high = interval or (None, None)
     return {name: value, f"{name}_ci_low": low, f"{name}_ci_high": high}
 
 
 def mean_with_interval(name: str, values: Any) -> dict[str, Any]:
     """The interval comes from resampling subjects. Undefined values are left out."""
     values = np.asarray(values, float)
-    if len(values := values[np.isfinite(values)]) < 2:
-        return _with_interval(name, values[0] if len(values) else np.nan, values[:0])
-    drawn = np.random.default_rng(0).integers(len(values), size=(_RESAMPLES, len(values)))
-    return _with_interval(name, float(values.mean()), values[drawn].mean(axis=1))
+    values = values[np.isfinite(values)]
+    return _with_interval(
+        name, float(values.mean()) if len(values) else np.nan, subject_interval(values)
+    )
 
 
 def between_people(people: pd.DataFrame) -> dict[str, Any]:
-    """The correlation of people's mean rating with their mean prediction."""
-    means = people[["mean_rating", "mean_predicted"]].to_numpy().T
-    if np.isnan(value := correlation(*means)):
-        return _with_interval("r_between", value, means[0, :0])
-    drawn = means[:, np.random.default_rng(0).integers(len(people), size=(_RESAMPLES, len(people)))]
-    first, second = drawn - drawn.mean(axis=2, keepdims=True)
-    sizes = np.sqrt((first**2).sum(axis=1) * (second**2).sum(axis=1))
-    return _with_interval(
-        "r_between", value, (first * second).sum(axis=1) / np.where(sizes > 1e-9, sizes, np.nan)
-    )
+    """The correlation of people's mean rating with their mean prediction, and Fisher's interval."""
+    value = correlation(*people[["mean_rating", "mean_predicted"]].to_numpy().T)
+    if np.isnan(value) or len(people) <= _LEAST_ROWS:
+        return _with_interval("r_between", value, None)
+    centre, reach = np.arctanh(np.clip(value, -0.999999, 0.999999)), 1.96 / np.sqrt(len(people) - 3)
+    return _with_interval("r_between", value, (np.tanh(centre - reach), np.tanh(centre + reach)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,11 @@ from paineeg.reporting.tables import Table
 
 Rows = list[dict[str, Any]]
 _WITHIN = "mae", "r_within", "r_fixed_stimulus"
+_RIVALS = {"eeg": ("none",), "eeg+stimulus": ("stimulus",)}
 _MEASURES = (
     "mae is in points of 0-10. r_within is the correlation within a person, and r_fixed_stimulus "
     "the same once the person's mean at each stimulus level is taken out; these are means over "
-    "subjects. r_between correlates people's means. Intervals are 95%, from resampling subjects."
+    "subjects. r_between correlates people's means. Intervals are 95%, across subjects."
 )
 _TITLES = {
     "mae": "Mean absolute error (points)",
@@ -66,35 +68,27 @@ def _runs(results: RatingResults) -> list[tuple[Variant, str]]:
 
 
 def _gains(results: RatingResults) -> Rows:
-    """What EEG takes off the error of the best that is known without it."""
+    """What EEG takes off the error of each prediction that does without it."""
     rows: Rows = []
-    for protocol in results.protocols:
-        for calibration in (None, *results.counts[-1:]):
-            family = []
-            for variant in (
-                v for v, p in results.predictions if p == protocol and v.name.startswith("eeg")
-            ):
-                rival = results.run(
-                    *(("mean", "none") if variant.name == "eeg" else ("ridge", "stimulus")),
-                    protocol,
-                )
-                if rival:
-                    gain = (
-                        results.people(*rival, calibration)["mae"]
-                        - results.people(variant, protocol, calibration)["mae"]
-                    )
-                    family.append((variant, rival[0], margin_test(100 * gain.dropna(), True)))
-            adjust_holm([test for *_, test in family])
-            rows += [
-                {
-                    "protocol": protocol,
-                    "calibration": calibration or 0,
-                    "first": _name(variant),
-                    "second": _name(rival),
-                }
-                | asdict(test)
-                for variant, rival, test in family
-            ]
+    for protocol, calibration in product(results.protocols, (None, *results.counts[-1:])):
+        errors = {
+            v: results.people(v, p, calibration)["mae"]
+            for v, p in results.predictions
+            if p == protocol
+        }
+        pairs = [(a, b) for a, b in product(errors, errors) if b.name in _RIVALS.get(a.name, ())]
+        tests = [margin_test(100 * (errors[b] - errors[a]).dropna(), True) for a, b in pairs]
+        adjust_holm(tests)
+        rows += [
+            {
+                "protocol": protocol,
+                "calibration": calibration or 0,
+                "first": _name(a),
+                "second": _name(b),
+            }
+            | asdict(test)
+            for (a, b), test in zip(pairs, tests, strict=True)
+        ]
     return rows
 
 
@@ -145,9 +139,7 @@ def _score_plot(summary: pd.DataFrame, protocols: list[str]) -> Plot:
         panel.set(xlabel=title, ylim=(len(order) - 0.5, -0.5))
     axes[0, 0].set_yticks(range(len(order)), order)
     add_legend(figure, axes[0, 0])
-    return Plot(
-        "scores", "Scores on all trials, with 95% intervals from resampling subjects.", figure
-    )
+    return Plot("scores", "Scores on all trials, with 95% intervals across subjects.", figure)
 
 
 def _curve_plot(curve: pd.DataFrame, results: RatingResults) -> Plot:
@@ -221,7 +213,7 @@ def _outputs(results: RatingResults) -> Iterator[Table | Plot]:
     )
     note = (
         "One-sided tests across subjects of the fall in mean absolute error, in hundredths of a "
-        "point. p_holm is adjusted over the methods."
+        "point. p_holm is adjusted over the pairs."
     )
     yield Table("ttests", "What EEG takes off the error", _gains(results), note)
     note = (
@@ -243,16 +235,13 @@ def _outputs(results: RatingResults) -> Iterator[Table | Plot]:
 
 def _verdict(results: RatingResults, variant: Variant, methods: int) -> dict[str, Any]:
     finding = results.finding(variant, methods)
-    ran = [
-        run
-        for run in (
-            results.run("mean", "none", finding.protocol),
-            results.run("ridge", "stimulus", finding.protocol),
-            (variant, finding.protocol),
-        )
-        if run in results.predictions
-    ]
-    means = {run[0].name: results.people(*run).mean() for run in ran if run}
+    runs = {
+        "none": results.run("mean", "none", finding.protocol),
+        "clock": results.run("clock", "none", finding.protocol),
+        "stimulus": results.run("ridge", "stimulus", finding.protocol),
+        "eeg": results.run(variant.method, "eeg", finding.protocol),
+    }
+    means = {name: results.people(*run).mean() for name, run in runs.items() if run}
     blank = dict.fromkeys(("score", "chance", "clock", "sham"))
     measures = {
         inputs: {name: None if np.isnan(own[name]) else own[name] for name in _WITHIN}
