@@ -20,12 +20,12 @@ from threadpoolctl import threadpool_limits
 
 from paineeg.config.data import Cleaning, Events, Simulation
 from paineeg.config.recipe import Recipe
-from paineeg.config.studies import STUDY_CLEANING
+from paineeg.config.registry import STUDIES
 from paineeg.io.sheet import read_entries
 from paineeg.preprocessing.subject import prepare_subject
 from paineeg.simulation.cohorts import write_cohort
 
-RECIPES = {"ICA": Cleaning(), "ASR": Cleaning(**STUDY_CLEANING["hierarchy"])}
+RECIPES = {"ICA": Cleaning(), "ASR": Cleaning(**STUDIES["hierarchy"].recipe)}
 USUAL_SECONDS = 510
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import signal
 
 from paineeg.config.data import Cleaning
-from paineeg.config.studies import STUDY_CLEANING
+from paineeg.config.registry import STUDIES
 from paineeg.io.recording import read_recording
 from paineeg.preprocessing.cleaning import clean_session
 
@@ -65,7 +65,7 @@ def laser_trial(folder, cap, reference="recorded", eog=False, gain=1):
     values = recording.data.get_data()
     values += (gain - 1) * np.median(values, axis=0)
     data = mne.EpochsArray(values, recording.data.info, tmin=-0.5, verbose="error")
-    recordings, settings = [replace(recording, data=data)], STUDY_CLEANING["autoencoder"]
+    recordings, settings = [replace(recording, data=data)], STUDIES["autoencoder"].recipe
     *both, _ = _cleaned(recordings, cap, reference, settings, ["EOG"] * eog)
     means = (np.mean(each, axis=0)[cap.index("Cz"), 125:] for each in both)
     before, after = (mean[70:100].max() - mean[45:70].min() for mean in means)

@@ -6,7 +6,7 @@ from scipy import signal
 
 from paineeg.config.data import Cleaning, Events, Trials
 from paineeg.config.recipe import Recipe
-from paineeg.config.studies import STUDY_CLEANING
+from paineeg.config.registry import STUDIES
 from paineeg.io.sheet import Entry
 from paineeg.preprocessing.artefacts import find_flat, interpolation_matrix
 from paineeg.preprocessing.asr import reconstruct
@@ -213,7 +213,7 @@ def test_the_flat_end_of_eegmat_is_rejected(test_data):
 
 def test_real_laser_potentials_survive_the_trials_recipe(test_data):
     entry = Entry("02", str(test_data / "formats/letswave/epoched_LEPs_S02.lw6"))
-    recipe = Recipe(cleaning=Cleaning(**STUDY_CLEANING["autoencoder"]), trials=Trials())
+    recipe = Recipe(cleaning=Cleaning(**STUDIES["autoencoder"].recipe), trials=Trials())
     prepared, cleaned = prepare_subject([entry], recipe, Events())
     mean = cleaned[prepared.channels.index("Cz")].reshape(23, 375).mean(axis=0)
     peaks = prepared.trial_start + np.array([mean.argmin(), mean.argmax()]) / prepared.rate
@@ -222,7 +222,7 @@ def test_real_laser_potentials_survive_the_trials_recipe(test_data):
 
 def test_real_epochs_without_a_baseline_give_what_they_hold(test_data):
     entry = Entry("364", str(test_data / "uci-erp/co2a0000364-epo.fif"))
-    recipe = Recipe(cleaning=Cleaning(**STUDY_CLEANING["autoencoder"]), trials=Trials())
+    recipe = Recipe(cleaning=Cleaning(**STUDIES["autoencoder"].recipe), trials=Trials())
     prepared, cleaned = prepare_subject([entry], recipe, Events())
     assert (prepared.trial_start, cleaned.shape) == (0, (61, 30 * 250))
     assert {span.label for span in prepared.spans} == {"single", "match", "nomatch"}

@@ -6,7 +6,7 @@ from scipy import signal
 
 from paineeg.config.data import Cleaning, Events, Simulation, Trials
 from paineeg.config.recipe import Recipe
-from paineeg.config.studies import STUDY_CLEANING
+from paineeg.config.registry import STUDIES
 from paineeg.io.sheet import read_entries
 from paineeg.preprocessing.subject import prepare_subject
 from paineeg.simulation import cohorts
@@ -116,11 +116,11 @@ def test_n2_and_p2_grow_with_the_rating_unless_the_effect_is_zero(effect):
     assert correlations.min() > 0.2 if effect else np.abs(correlations).max() < 0.2
 
 
-@pytest.mark.parametrize("study", ["dfb", *STUDY_CLEANING])
+@pytest.mark.parametrize("study", ["dfb", "hierarchy", "autoencoder", "wavelet"])
 def test_every_recipe_cleans_a_simulated_subject(tmp_path, study):
     trials = Trials() if study == "autoencoder" else None
     sheet = cohorts.write_cohort(tmp_path, "laser" if trials else "cold", 1, SMALL)
-    recipe = Recipe(cleaning=Cleaning(**STUDY_CLEANING.get(study, {})), trials=trials)
+    recipe = Recipe(cleaning=Cleaning(**STUDIES[study].recipe), trials=trials)
     prepared, cleaned = prepare_subject(read_entries(sheet, None, []), recipe, Events())
     written = pd.read_csv(tmp_path / "sub-01_events.tsv", sep="\t")
     assert prepared.simulated and np.isfinite(cleaned).all()

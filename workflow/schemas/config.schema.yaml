@@ -1165,12 +1165,10 @@ $defs:
         anyOf:
         - {minimum: 1, type: integer}
         - additionalProperties: {minimum: 1, type: integer}
-          propertyNames:
-            enum: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark, rating]
           type: object
-        default: {autoencoder: 29, benchmark: 32, dfb: 32, elm: 16, hierarchy: 44,
-          rating: 29, wavelet: 13}
-        description: 'Cohort size: one number, or one for each study.'
+        default: {}
+        description: 'Cohort size: one number, or one for each study. By default that
+          of each study''s paper.'
         title: Subjects
     title: Simulation
     type: object
@@ -1669,8 +1667,7 @@ properties:
       muscle: 0.0
       period: 20.0
       rest: 300.0
-      subjects: {autoencoder: 29, benchmark: 32, dfb: 32, elm: 16, hierarchy: 44,
-        rating: 29, wavelet: 13}
+      subjects: {}
   studies:
     anyOf:
     - items:

@@ -7,18 +7,16 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     """Let `--config studies=dfb,elm` stand for a list."""
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
 
-StudyName = Literal["dfb", "elm", "hierarchy", "autoencoder", "wavelet", "benchmark", "rating"]
 Protocol = Literal["shuffled", "purged", "block", "session", "subject", "cohort"]
 PROTOCOLS: tuple[str, ...] = get_args(Protocol)
 Band = Literal["delta", "theta", "alpha", "beta", "gamma"]
-Protocols = Annotated[list[Protocol], BeforeValidator(_as_list), Field(min_length=1)]
-Studies = Annotated[list[StudyName], BeforeValidator(_as_list), Field(min_length=1)]
-Texts = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
+Protocols = Annotated[list[Protocol], BeforeValidator(as_list), Field(min_length=1)]
+Texts = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.+-]*$")]
 Count = Annotated[int, Field(ge=1)]
 Folds = Annotated[int, Field(ge=2)]

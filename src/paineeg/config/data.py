@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from paineeg.config.base import Count, Positive, Section, StudyName, Texts
+from paineeg.config.base import Count, Positive, Section, Texts
 
 
 def _compiles(pattern: str) -> str:
@@ -169,16 +169,8 @@ class Cleaning(Section):
 
 
 class Simulation(Section):
-    subjects: Count | dict[StudyName, Count] = {
-        "dfb": 32,
-        "elm": 16,
-        "hierarchy": 44,
-        "autoencoder": 29,
-        "wavelet": 13,
-        "benchmark": 32,
-        "rating": 29,
-    }
-    """Cohort size: one number, or one for each study."""
+    subjects: Count | dict[str, Count] = {}
+    """Cohort size: one number, or one for each study. By default that of each study's paper."""
     effect: Annotated[float, Field(ge=0)] = 1.0
     """Size of the pain effect. At 0 the signal does not depend on the rating."""
     drift: Annotated[float, Field(ge=0)] = 1.0

@@ -34,6 +34,9 @@ class ExtraRegressor(Section):
 
 
 class Rating(Study):
+    cohort_size = 29
+    designs = ()
+
     protocols: Protocols = ["subject"]
     classes: Annotated[list[RatingClass], Field(min_length=2)] = [
         RatingClass(name="low", below=5),

@@ -1,6 +1,6 @@
 """The settings of a whole run."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,14 +12,12 @@ from paineeg.config.base import (
     Name,
     Protocols,
     Section,
-    Studies,
-    StudyName,
     Texts,
     merge,
 )
 from paineeg.config.compute import Compute
 from paineeg.config.data import Cleaning, Events, Reading, Simulation, Trials
-from paineeg.config.rating import Rating
+from paineeg.config.registry import STUDIES, Studies, StudyName, StudySections
 
 
 class Evaluation(Section):
@@ -60,7 +58,7 @@ class FinalModel(Section):
         return self
 
 
-class Config(Section):
+class _Shared(Section):
     name: Name = "run"
     """Name of the run, and of its folder in `results_dir`."""
     results_dir: Annotated[str, Field(pattern=r"^[^{}\n]+$")] = "results"
@@ -104,16 +102,18 @@ class Config(Section):
     evaluation: Evaluation = Evaluation()
     compute: Compute = Compute()
     simulation: Simulation = Simulation()
-    dfb: study.Dfb = study.Dfb()
-    elm: study.Elm = study.Elm()
-    hierarchy: study.Hierarchy = study.Hierarchy()
-    autoencoder: study.Autoencoder = study.Autoencoder()
-    wavelet: study.Wavelet = study.Wavelet()
-    benchmark: study.Benchmark = study.Benchmark()
-    rating: Rating = Rating()
 
+
+class Config(StudySections, _Shared):
     @model_validator(mode="after")
-    def _has_one_source(self) -> Self:
+    def _is_consistent(self) -> Self:
+        if isinstance(sizes := self.simulation.subjects, dict):
+            if set(sizes) - set(STUDIES):
+                raise ValueError(
+                    f"the keys of `simulation.subjects` are among {', '.join(STUDIES)}"
+                )
+            papers = {name: own.cohort_size for name, own in STUDIES.items()}
+            self.simulation = self.simulation.model_copy(update={"subjects": papers | sizes})
         if self.feature_table and self.recordings:
             raise ValueError("give `recordings` or `feature_table`, not both")
         if self.feature_table and self.study_names() != ["rating"]:
@@ -132,12 +132,12 @@ class Config(Section):
             given = merge(quick.SETTINGS, given)
         layered = dict(given)
         shared = given.get("cleaning", {})
-        for name in get_args(StudyName):
+        for name, kind in STUDIES.items():
             section = given.get(name, {})
             own = section.get("cleaning", {}) if isinstance(section, dict) else None
             if isinstance(own, dict) and isinstance(shared, dict):
                 known = {key: shared[key] for key in shared if key in Cleaning.model_fields}
-                cleaning = study.STUDY_CLEANING.get(name, {}) | known | own
+                cleaning = kind.recipe | known | own
                 layered[name] = section | {"cleaning": cleaning}
         if given.get("design") == "trials" and isinstance(layered["benchmark"], dict):
             # Brief stimuli have no rest class, so the benchmark tells high from low.
@@ -152,8 +152,6 @@ class Config(Section):
             return list(dict.fromkeys(self.studies))
         if self.feature_table:
             return ["rating"]
-        if self.design == "trials":
-            return ["autoencoder", "benchmark"]
         # Only the simulator supplies both a cold pressor and a laser cohort.
-        left_out = ("rating",) if self.simulated else ("rating", "autoencoder")
-        return [name for name in get_args(StudyName) if name not in left_out]
+        designs = {self.design, "trials"} if self.simulated else {self.design}
+        return [name for name, own in STUDIES.items() if designs & set(own.designs)]

@@ -1,6 +1,6 @@
 """Each study's settings. Defaults are the papers', or our reading where a paper is silent."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -26,18 +26,18 @@ COMBINATIONS = {
     for number, initials in enumerate(_TABLE_3.split(), start=1)
 } | {band: [band] for band in BANDS}
 
-# What each study's cleaning changes from the defaults of `Cleaning`.
-STUDY_CLEANING: dict[str, dict[str, Any]] = {
-    "hierarchy": {"rate": 250, "lowpass": 70, "ica": False, "asr": True},
-    "autoencoder": {"rate": 250, "highpass": 1, "lowpass": 30},
-    "wavelet": {"rate": 128, "lowpass": 30, "filter": "elliptic", "ica": False},
-}
-
 Counts = Annotated[list[Count], Field(min_length=1)]
 
 
 class Study(Section):
-    """Settings that every study has."""
+    """Settings that every study has, and what a study says of itself."""
+
+    # What its cleaning changes from the defaults of `Cleaning`.
+    recipe: ClassVar[dict[str, Any]] = {}
+    # The size of its paper's cohort, for the simulator.
+    cohort_size: ClassVar[int] = 32
+    # The designs for which it runs unless `studies` is set.
+    designs: ClassVar[tuple[str, ...]] = ("continuous",)
 
     protocols: Protocols = ["shuffled", "purged"]
     """The study's protocols, unless the top-level `protocols` is set."""
@@ -117,6 +117,8 @@ class Dfb(Study):
 
 
 class Elm(Study):
+    cohort_size = 16
+
     classes: list[RatingClass] = rating_classes(none=0, minor=3, moderate=6, severe=10)
     methods: Annotated[
         list[Literal["elm", "kernel_elm", "linear_svm", "rbf_svm"]], Field(min_length=1)
@@ -154,6 +156,9 @@ class Node(Section):
 
 
 class Hierarchy(Study):
+    recipe = {"rate": 250, "lowpass": 70, "ica": False, "asr": True}
+    cohort_size = 44
+
     protocols: Protocols = ["shuffled", "purged", "subject"]
     classes: list[RatingClass] = rating_classes(none=0, low=3, medium=6, high=8, intolerable=10)
     subject_folds: Folds | None = 4
@@ -212,6 +217,10 @@ class Encoder(Section):
 
 
 class Autoencoder(Study):
+    recipe = {"rate": 250, "highpass": 1, "lowpass": 30}
+    cohort_size = 29
+    designs = ("trials",)
+
     protocols: Protocols = ["subject"]
     classes: list[RatingClass] = [
         RatingClass(name="low", below=5),
@@ -235,6 +244,9 @@ class Autoencoder(Study):
 
 
 class Wavelet(Study):
+    recipe = {"rate": 128, "lowpass": 30, "filter": "elliptic", "ica": False}
+    cohort_size = 13
+
     classes: list[RatingClass] = rating_classes(none=0, pain=8, intolerable=10)
     methods: Annotated[
         list[Literal["svm_rbf", "svm_poly", "dhmm", "mhmm"]], Field(min_length=1)
@@ -315,6 +327,8 @@ Contender = Literal[
 
 
 class Benchmark(Study):
+    designs = ("continuous", "trials")
+
     protocols: Protocols = ["shuffled", "purged", "subject"]
     methods: list[Contender] = list(Contender.__args__)  # type: ignore[attr-defined]
     """Built-in methods. The papers' methods take their settings from their studies."""

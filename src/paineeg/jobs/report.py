@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from paineeg.config.base import StudyName
+from paineeg.config.registry import STUDIES
 from paineeg.evaluation.wording import TESTED_ON, TITLES
 from paineeg.io.atomic import read_json, write_text
 from paineeg.planning.plan import Plan
@@ -33,7 +33,7 @@ def run(plan: Plan) -> None:
                 Path(paths.figures(name), f"{figure['name']}.png").read_bytes()
             )
         studies.append(summary | {"name": name, "title": module.TITLE, "source": module.SOURCE})
-    cited = get_args(StudyName) if "benchmark" in plan.studies else plan.studies
+    cited = STUDIES if "benchmark" in plan.studies else plan.studies
     write_text(Path(paths.findings), as_tsv(findings_table(studies), {}))
     page = render_page(
         "report.html",

@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from paineeg.config.base import Positive, StudyName
+from paineeg.config.base import Positive
 from paineeg.config.data import Events
 from paineeg.config.recipe import Recipe
+from paineeg.config.registry import StudyName
 from paineeg.evaluation.specs import Task, View
 from paineeg.io.sameness import Signature, same_samples
 from paineeg.prediction.likeness import Profile
