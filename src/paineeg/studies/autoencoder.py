@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from paineeg.config.run import Config
 from paineeg.evaluation.specs import Cost, Task, Variant
-from paineeg.studies.base import Setting, Source, preferred
+from paineeg.studies.base import TIMED_BATCH, Setting, Source, preferred
 
 TITLE = "An autoencoder on evoked potentials"
 SOURCE = Source(
@@ -15,16 +15,24 @@ SOURCE = Source(
     "74.6% accuracy for 64 features with logistic regression (two classes, 29 subjects)",
 )
 _EVOKED = "paineeg.methods.evoked"
+BEST_SIZE = 64
+_STEP_SECONDS = 0.02
+_COSTS = {
+    "n2": Cost(seconds=0.01),
+    "pca": Cost(seconds=0.35, windows=1.4, channels=0.7),
+    "mds": Cost(seconds=0.9, windows=1.4, channels=0.7),
+}
 
 
 def encoder(config: Config, kind: str, size: int, task: Task) -> Variant:
     training = config.autoencoder.training
+    seconds = _STEP_SECONDS * training.steps * training.batch_size / TIMED_BATCH
     return Variant(
-        kind,
-        f"ae-{size}",
-        "paineeg.methods.autoencoder:build",
-        task,
-        Cost(0.02 * training.steps * training.batch_size / 32, windows=0, channels=0.3),
+        method=kind,
+        name=f"ae-{size}",
+        builder="paineeg.methods.autoencoder:build",
+        task=task,
+        cost=Cost(seconds, windows=0, channels=0.3),
         options={"kind": kind, "size": size, **training.model_dump()},
         tuned=False,
         network=True,
@@ -39,14 +47,20 @@ def _variant(config: Config, kind: str, features: str, size: int, task: Task) ->
     options: dict = {"kind": kind}
     if features == "n2":
         options["window"] = config.autoencoder.n2_window
-        name, builder, cost = "n2", f"{_EVOKED}:n2", Cost(0.01)
+        name, builder = "n2", f"{_EVOKED}:n2"
     else:
         options |= {"features": features, "size": size}
         name, builder = f"{features}-{size}", f"{_EVOKED}:embedded"
-        cost = Cost(0.35 if features == "pca" else 0.9, 1.4, 0.7)
-    tags = {"features": features, "size": size}
     return Variant(
-        kind, name, builder, task, cost, options=options, tuned=False, share=name, tags=tags
+        method=kind,
+        name=name,
+        builder=builder,
+        task=task,
+        cost=_COSTS[features],
+        options=options,
+        tuned=False,
+        share=name,
+        tags={"features": features, "size": size},
     )
 
 
@@ -58,7 +72,7 @@ def variants(setting: Setting) -> Iterator[Variant]:
         sizes = [0] if features == "n2" else sorted(set(own.code_sizes))
         for size in sizes:
             for kind in dict.fromkeys(own.classifiers):
-                headline = (kind, features) == best and size == preferred(sizes[::-1], 64)
+                headline = (kind, features) == best and size == preferred(sizes[::-1], BEST_SIZE)
                 yield replace(
                     _variant(setting.config, kind, features, size, task), headline=headline
                 )
@@ -70,5 +84,6 @@ def describe(config: Config) -> str:
         f"Trials were reduced by {', '.join(own.features)} to "
         f"{', '.join(map(str, own.code_sizes))} features and classified by "
         f"{', '.join(own.classifiers)}. The EEGNet autoencoder (ae) was trained for "
-        f"{own.training.steps} steps with an L1 loss."
+        f"{own.training.steps} steps with an L1 loss. Features were standardised, and every "
+        "classifier took the classes as equally likely."
     )

@@ -8,6 +8,9 @@ from paineeg.config.run import Config
 from paineeg.config.studies import Study
 from paineeg.evaluation.specs import Task, View
 
+# The batch size at which the networks' steps were timed.
+TIMED_BATCH = 32
+
 
 class Source(NamedTuple):
     """A paper, and its headline figure on its own private data."""

@@ -13,7 +13,12 @@ from paineeg.studies.base import Setting, band_view
 TITLE = "Benchmark: all methods on equal terms"
 SOURCE = None
 _REFERENCES = "paineeg.methods.references"
-_EVOKED_VIEW = View(((1, 30),), rate=250)
+_EVOKED_VIEW = View(bands=((1, 30),), rate=250)
+_TANGENT_COST = Cost(seconds=0.9, windows=0.5, channels=1.5)
+_BAND_POWER_COST = Cost(seconds=0.03)
+# Guesses, since a user's method cannot be timed beforehand.
+_USERS_STEP_SECONDS = 0.025
+_USERS_FIT_SECONDS = 0.15
 
 
 def _tangent_view(task: Task) -> View:
@@ -23,29 +28,41 @@ def _tangent_view(task: Task) -> View:
 def _tangent_space(task: Task, recentre: bool) -> Variant:
     name = "alpha+beta+gamma" if task.window else "xdawn"
     return Variant(
-        "tangent_space",
-        f"{name}_uses-unlabelled-test-signal" if recentre else name,
-        f"{_REFERENCES}:tangent_space",
-        task,
-        Cost(0.9, 0.5, 1.5),
-        _tangent_view(task),
-        {"recentre": recentre},
+        method="tangent_space",
+        name=f"{name}_uses-unlabelled-test-signal" if recentre else name,
+        builder=f"{_REFERENCES}:tangent_space",
+        task=task,
+        cost=_TANGENT_COST,
+        view=_tangent_view(task),
+        options={"recentre": recentre},
+        tuned=False,
+    )
+
+
+def _band_power(task: Task) -> Variant:
+    return Variant(
+        method="band_power",
+        name="five-bands",
+        builder=f"{_REFERENCES}:band_power",
+        task=task,
+        cost=_BAND_POWER_COST,
+        view=band_view(*BANDS),
         tuned=False,
     )
 
 
 def _built_in(setting: Setting, task: Task) -> dict[str, Variant]:
     config, classes = setting.config, [[name] for name in setting.class_names]
-    power, every_band = f"{_REFERENCES}:band_power", band_view(*BANDS)
+    encoder = autoencoder.encoder(config, "lr", autoencoder.BEST_SIZE, task)
     return {
         "dfb": dfb.network(config, "C19", task),
         "kernel_elm": elm.classifier(config, "kernel_elm", "alpha", task),
         "hierarchy": hierarchy.tree(config, "alpha", task, classes),
-        "autoencoder": replace(autoencoder.encoder(config, "lr", 64, task), view=_EVOKED_VIEW),
+        "autoencoder": replace(encoder, view=_EVOKED_VIEW),
         "wavelet_svm": wavelet.borrowed_svm(config, task),
         "tangent_space": _tangent_space(task, recentre=False),
         "tangent_space_recentred": _tangent_space(task, recentre=True),
-        "band_power": Variant("", "five-bands", power, task, Cost(0.03), every_band, tuned=False),
+        "band_power": _band_power(task),
     }
 
 
@@ -55,14 +72,23 @@ def _extra(extra: Extra, task: Task) -> Variant:
     if extra.module:
         builder, view = "paineeg.methods.network:module", View()
         options |= {"path": extra.module, "steps": extra.steps}
-        cost = Cost(0.025 * extra.steps * passes, windows=0)
+        cost = Cost(_USERS_STEP_SECONDS * extra.steps * passes, windows=0)
     else:
-        builder, cost = f"{_REFERENCES}:estimator", Cost(0.15 * passes)
+        builder, cost = f"{_REFERENCES}:estimator", Cost(_USERS_FIT_SECONDS * passes)
         views = {"band_power": band_view(*BANDS), "tangent_space": _tangent_view(task)}
         view = views.get(extra.features, View())
         options |= {"path": extra.estimator, "features": extra.features}
-    tuned, network = bool(extra.space), bool(extra.module)
-    return Variant(extra.name, extra.features, builder, task, cost, view, options, tuned, network)
+    return Variant(
+        method=extra.name,
+        name=extra.features,
+        builder=builder,
+        task=task,
+        cost=cost,
+        view=view,
+        options=options,
+        tuned=bool(extra.space),
+        network=bool(extra.module),
+    )
 
 
 def variants(setting: Setting) -> Iterator[Variant]:

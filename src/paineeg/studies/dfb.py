@@ -7,7 +7,7 @@ from paineeg.config.run import Config
 from paineeg.config.studies import COMBINATIONS, Training
 from paineeg.evaluation.specs import Cost, Task, Variant, View
 from paineeg.studies import wavelet
-from paineeg.studies.base import Setting, Source, band_view, preferred
+from paineeg.studies.base import TIMED_BATCH, Setting, Source, band_view, preferred
 
 TITLE = "Diverse frequency band ConvNets"
 SOURCE = Source(
@@ -20,7 +20,17 @@ RATE = 500
 _BASELINES = "paineeg.methods.baselines"
 # One band's step on the reference core, which has bfloat16.
 _STEP_SECONDS = {"auto": 0.03, "float32": 0.055}
+# Steps after which one band's run is pruned. A random start takes twice as many.
 _PRUNED_AT = 125
+# Setting up takes about as long as this many steps, and so does each scoring.
+_OVERHEAD_STEPS = 5
+# The shortest crop that leaves one value after the five convolutions and pools.
+LEAST_SAMPLES = 436
+_PAPERS_NEIGHBOURS = 5, 10, 20, 40, 50
+_CSP_COST = Cost(seconds=0.01)
+_FUZZY_COST = Cost(seconds=0.0075, windows=1.5)
+_FOREST_COST = Cost(seconds=0.2)
+_BETA_SVM_COST = Cost(seconds=0.015, windows=1.5)
 
 
 def bands_of(combination: str) -> list[str]:
@@ -37,9 +47,10 @@ def _cost(training: Training, bands: int) -> Cost:
     if training.least_gain is not None and len(steps) > 1:
         expected = _PRUNED_AT / bands**0.5 * (2 if training.initialisation == "random" else 1)
         length = min(length, max(expected, 2 * steps[0], steps[1]))
-    # Setting up takes about as long as five steps, and so does each scoring.
-    overhead = 5 * (1 + sum(each <= length for each in steps))
-    seconds = _STEP_SECONDS[training.precision] * (length * training.batch_size / 32 + overhead)
+    overhead = _OVERHEAD_STEPS * (1 + sum(each <= length for each in steps))
+    seconds = _STEP_SECONDS[training.precision] * (
+        length * training.batch_size / TIMED_BATCH + overhead
+    )
     return Cost(seconds * bands, windows=0, channels=0.1)
 
 
@@ -47,38 +58,51 @@ def network(config: Config, combination: str, task: Task) -> Variant:
     training, bands = config.dfb.training, bands_of(combination)
     steps = sorted(set(training.steps))
     return Variant(
-        "dfb",
-        combination,
-        "paineeg.methods.network:dfb",
-        task,
-        _cost(training, len(bands)),
-        band_view(*bands, rate=RATE),
-        training.model_dump() | {"steps": steps},
+        method="dfb",
+        name=combination,
+        builder="paineeg.methods.network:dfb",
+        task=task,
+        cost=_cost(training, len(bands)),
+        view=band_view(*bands, rate=RATE),
+        options=training.model_dump() | {"steps": steps},
         tuned=len(steps) > 1,
         network=True,
         all_windows=True,
-        least_seconds=436 / RATE,
+        least_seconds=LEAST_SAMPLES / RATE,
     )
 
 
 def _baselines(config: Config, task: Task) -> Iterator[Variant]:
     def after(author: str, name: str, view: View, cost: Cost, tuned: bool = True) -> Variant:
-        builder = f"{_BASELINES}:after_{author}"
-        return Variant(f"after_{author}", name, builder, task, cost, view, tuned=tuned)
+        return Variant(
+            method=f"after_{author}",
+            name=name,
+            builder=f"{_BASELINES}:after_{author}",
+            task=task,
+            cost=cost,
+            view=view,
+            tuned=tuned,
+        )
 
     def csp(kind: str, name: str = "wavelet-csp", **options: int) -> Variant:
-        builder, view = f"{_BASELINES}:wavelet_csp", View(rate=RATE)
         return Variant(
-            kind, name, builder, task, Cost(0.01), view, {"kind": kind, **options}, False
+            method=kind,
+            name=name,
+            builder=f"{_BASELINES}:wavelet_csp",
+            task=task,
+            cost=_CSP_COST,
+            view=View(rate=RATE),
+            options={"kind": kind, **options},
+            tuned=False,
         )
 
     yield from map(csp, ("svm_rbf", "svm_poly", "lda"))
-    yield from (csp("knn", f"wavelet-csp-k{k}", neighbours=k) for k in (5, 10, 20, 40, 50))
+    yield from (csp("knn", f"wavelet-csp-k{k}", neighbours=k) for k in _PAPERS_NEIGHBOURS)
     yield replace(wavelet.borrowed_svm(config, task), method="after_vatankhah")
-    yield after("panavaranan", "alpha", band_view("alpha"), Cost(0.0075, 1.5))
-    yield after("vijayakumar", "all-bands", View(rate=125), Cost(0.2), tuned=False)
-    yield after("hadjileontiadis", "beta", View(rate=250), Cost(0.015, 1.5))
-    yield after("alazrai", "beta", View(rate=RATE), Cost(0.015, 1.5))
+    yield after("panavaranan", "alpha", view=band_view("alpha"), cost=_FUZZY_COST)
+    yield after("vijayakumar", "all-bands", view=View(rate=125), cost=_FOREST_COST, tuned=False)
+    yield after("hadjileontiadis", "beta", view=View(rate=250), cost=_BETA_SVM_COST)
+    yield after("alazrai", "beta", view=View(rate=RATE), cost=_BETA_SVM_COST)
 
 
 def variants(setting: Setting) -> Iterator[Variant]:

@@ -17,11 +17,13 @@ SOURCE = Source(
 )
 # For one setting on one inner fold.
 _COSTS = {
-    "elm": Cost(0.0002, 0.7),
-    "kernel_elm": Cost(0.00016, 2),
-    "linear_svm": Cost(0.0009, 1.5),
-    "rbf_svm": Cost(0.0011, 1.7),
+    "elm": Cost(seconds=0.0002, windows=0.7),
+    "kernel_elm": Cost(seconds=0.00016, windows=2),
+    "linear_svm": Cost(seconds=0.0009, windows=1.5),
+    "rbf_svm": Cost(seconds=0.0011, windows=1.7),
 }
+# What one inner fold takes, however few the settings.
+_SHARED_SECONDS = 0.003
 
 
 def classifier(config: Config, kind: str, band: str, task: Task) -> Variant:
@@ -32,14 +34,15 @@ def classifier(config: Config, kind: str, band: str, task: Task) -> Variant:
         "linear_svm": {},
     }.get(kind, {"sigma": own.lg_sigma.powers_of_ten()}) | {"C": own.lg_c.powers_of_ten()}
     count = own.trials or prod(map(len, space.values()))
+    fixed = own.model_dump(include={"filters", "pairs", "trials"})
     return Variant(
-        kind,
-        band,
-        "paineeg.methods.ecsp:build",
-        task,
-        _COSTS[kind]._replace(seconds=0.003 + count * _COSTS[kind].seconds),
-        band_view(band),
-        own.model_dump(include={"filters", "pairs", "trials"}) | {"kind": kind, "space": space},
+        method=kind,
+        name=band,
+        builder="paineeg.methods.ecsp:build",
+        task=task,
+        cost=_COSTS[kind]._replace(seconds=_SHARED_SECONDS + count * _COSTS[kind].seconds),
+        view=band_view(band),
+        options=fixed | {"kind": kind, "space": space},
     )
 
 

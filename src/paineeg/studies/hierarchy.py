@@ -17,7 +17,15 @@ SOURCE = Source(
     "93.33% accuracy (five classes, 44 subjects)",
 )
 Groups = Sequence[Sequence[str]]
-_COSTS = {"svm": Cost(0.02), "bagging": Cost(0.5, 1.2, 1), "knn": Cost(0.01, 0.5)}
+_COSTS = {
+    "svm": Cost(seconds=0.02),
+    "bagging": Cost(seconds=0.5, windows=1.2, channels=1),
+    "knn": Cost(seconds=0.01, windows=0.5),
+}
+# At one node of the tree: choosing channels and features, and one trial of the search.
+_SELECTION_SECONDS = 0.01
+_TRIAL_SECONDS = 0.0016
+RATE = 250
 
 
 def _pruned(config: Config, groups: Groups) -> list[list[list[str]]]:
@@ -41,14 +49,15 @@ def _pruned(config: Config, groups: Groups) -> list[list[list[str]]]:
 
 def tree(config: Config, name: str, task: Task, groups: Groups) -> Variant:
     own = config.hierarchy
+    node_seconds = _SELECTION_SECONDS + _TRIAL_SECONDS * own.trials
     return Variant(
-        "hierarchy",
-        name,
-        "paineeg.methods.hierarchy:tree",
-        task,
-        Cost((len(groups) - 1) * (0.01 + 0.0016 * own.trials), windows=0.4),
-        View((own.band,), rate=250),
-        {
+        method="hierarchy",
+        name=name,
+        builder="paineeg.methods.hierarchy:tree",
+        task=task,
+        cost=Cost((len(groups) - 1) * node_seconds, windows=0.4),
+        view=View(bands=(own.band,), rate=RATE),
+        options={
             "nodes": _pruned(config, groups),
             "n_channels": own.best_channels,
             "significance": own.significance,
@@ -84,9 +93,15 @@ def variants(setting: Setting) -> Iterator[Variant]:
         variant = tree(setting.config, name, task, groups)
         yield replace(variant, headline=name == largest)
         for kind in dict.fromkeys(own.baselines):
-            builder, tuned = "paineeg.methods.hierarchy:flat", kind != "bagging"
             yield Variant(
-                kind, name, builder, task, _COSTS[kind], variant.view, {"kind": kind}, tuned
+                method=kind,
+                name=name,
+                builder="paineeg.methods.hierarchy:flat",
+                task=task,
+                cost=_COSTS[kind],
+                view=variant.view,
+                options={"kind": kind},
+                tuned=kind != "bagging",
             )
 
 

@@ -16,6 +16,19 @@ SOURCE = Source(
 )
 RATE = 128
 _METHODS = "paineeg.methods.wavelet"
+_PAPERS_BAND = 0.5, 30
+_SVM_SECONDS = {"svm_rbf": 0.028, "svm_poly": 0.007}
+# What an SVM takes longer on raw samples than on their statistics.
+_RAW_SVM_SECONDS = 0.03
+# For one trial of the search.
+_HMM_COSTS = {
+    "dhmm": Cost(seconds=0.009, windows=0.4, channels=0.3),
+    "mhmm": Cost(seconds=0.015, windows=0.4, channels=0.3),
+}
+_RAW_HMM_COSTS = {
+    "dhmm": Cost(seconds=0.12, windows=0.7, channels=0.3),
+    "mhmm": Cost(seconds=0.28, windows=0.7, channels=0.3),
+}
 
 
 def _variant(config: Config, kind: str, features: str, task: Task) -> Variant:
@@ -23,21 +36,29 @@ def _variant(config: Config, kind: str, features: str, task: Task) -> Variant:
     options: dict = {"features": features, "wavelet": own.wavelet}
     if kind.startswith("svm"):
         builder, options["kernel"] = f"{_METHODS}:svm", kind.removeprefix("svm_")
-        cost = Cost((0.028 if kind == "svm_rbf" else 0.007) + 0.03 * raw, 0.8)
+        cost = Cost(_SVM_SECONDS[kind] + _RAW_SVM_SECONDS * raw, windows=0.8)
     else:
         builder, discrete = f"{_METHODS}:hmm", kind == "dhmm"
         sizes = {"n_symbols": own.symbols} if discrete else {"n_mixtures": own.mixtures}
         options["kind"] = "discrete" if discrete else "mixture"
         options |= {"space": {"n_states": own.states, **sizes}, "trials": own.hmm_trials}
-        each = (0.12 if discrete else 0.28) if raw else (0.009 if discrete else 0.015)
-        cost = Cost(own.hmm_trials * each, 0.7 if raw else 0.4, 0.3)
-    return Variant(kind, features, builder, task, cost, View(rate=RATE), options)
+        each = (_RAW_HMM_COSTS if raw else _HMM_COSTS)[kind]
+        cost = each._replace(seconds=own.hmm_trials * each.seconds)
+    return Variant(
+        method=kind,
+        name=features,
+        builder=builder,
+        task=task,
+        cost=cost,
+        view=View(rate=RATE),
+        options=options,
+    )
 
 
 def borrowed_svm(config: Config, task: Task) -> Variant:
     """The paper's best method, with its filter, for data that another recipe has cleaned."""
     variant = _variant(config, "svm_rbf", "combined", task)
-    return replace(variant, view=View(((0.5, 30),), RATE, "elliptic"))
+    return replace(variant, view=View(bands=(_PAPERS_BAND,), rate=RATE, family="elliptic"))
 
 
 def variants(setting: Setting) -> Iterator[Variant]:
