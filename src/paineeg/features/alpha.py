@@ -12,9 +12,23 @@ _TRIM = 0.05
 
 @stored("AlphaFeatures")
 class AlphaFeatures(WindowFeature):
-    """Alpha-filtered (windows, channels, samples) to (windows, channels, 12), ordered as `NAMES`.
+    """Twelve statistics of the amplitudes in each channel, after Table 1 of [1]_.
 
-    Afrasiabi et al. 2020, Table 1 and Eq. 1-9.
+    Maps alpha-filtered (n_epochs, n_channels, n_samples) to (n_epochs, n_channels, 12), and learns
+    nothing. The last axis has the mean, trimmed mean, standard deviation, trimmed standard
+    deviation, variance, negentropy, median, skewness, kurtosis, band power, area under the curve
+    and range. Trimming drops 5% at each end. A statistic that a flat channel lacks is 0.
+
+    Parameters
+    ----------
+    rate : float, default=250
+        Sampling rate in Hz, for the area under the curve.
+
+    References
+    ----------
+    .. [1] S. Afrasiabi, R. Boostani and M.-A. Masnadi-Shirazi (2020). "A physiological-inspired
+       classification strategy to classify five levels of pain". AUT Journal of Modeling and
+       Simulation. doi:10.22060/miscj.2020.18449.5213
     """
 
     def __init__(self, rate: float = 250) -> None:

@@ -28,9 +28,23 @@ def decompose(windows: np.ndarray, wavelet: str, levels: int) -> dict[str, np.nd
 
 @stored("DWTStatistics")
 class DWTStatistics(WindowFeature):
-    """(windows, channels, samples) at 128 Hz to (windows, 4, statistics x channels).
+    """Statistics of four sub-bands of the discrete wavelet transform [1]_.
 
-    The second axis runs D2, D3, D4, A4: beta, alpha, theta, delta. Vatankhah and Toliyat 2016.
+    Maps (n_epochs, n_channels, n_samples) at 128 Hz to (n_epochs, 4, n_statistics * n_channels),
+    and learns nothing. The second axis runs D2, D3, D4, A4: beta, alpha, theta, delta. The last has
+    all channels of the first statistic, then those of the next.
+
+    Parameters
+    ----------
+    statistics : sequence of str, default=("mean", "sd", "max", "min")
+        Any of those four. "mean" is the mean absolute value.
+    wavelet : str, default="db4"
+        A discrete wavelet of PyWavelets.
+
+    References
+    ----------
+    .. [1] M. Vatankhah and A. Toliyat (2016). "Pain level measurement using discrete wavelet
+       transform". International Journal of Engineering and Technology. doi:10.7763/IJET.2016.V8.917
     """
 
     def __init__(self, statistics: Sequence[str] = tuple(STATISTICS), wavelet: str = "db4") -> None:

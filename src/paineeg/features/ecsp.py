@@ -37,13 +37,31 @@ class Covariances(WindowFeature):
 
 @stored("ECSP")
 class ECSP(TransformerMixin, BaseEstimator):
-    """CSP for each pair of classes, with the normalised log variances joined.
+    """Extended common spatial patterns: CSP for each pair of classes, Eq. 1-12 of [1]_.
 
-    Takes (epochs, channels, samples), or covariance matrices if `precomputed`, and returns
-    (epochs, pairs x 2 x n_filters). `n_filters` is capped by the data's rank. `pairs` is "all",
-    or "adjacent" for neighbours in the sorted classes.
+    Maps band-filtered (n_epochs, n_channels, n_samples) to normalised log variances, of shape
+    (n_epochs, n_pairs * 2 * n_filters). Data without full rank, as after ICA, is fine.
 
-    Yu et al., "EEG-based tonic cold pain assessment using extreme learning machine", Eq. 1-12.
+    Parameters
+    ----------
+    n_filters : int, default=3
+        Filters from each end of a pair's spectrum, capped at half the data's rank.
+    pairs : {"all", "adjacent"}, default="all"
+        Every two classes, or only neighbours among the sorted classes.
+    precomputed : bool, default=False
+        Whether X holds covariance matrices, (n_epochs, n_channels, n_channels).
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The sorted classes.
+    filters_ : list of ndarray, shape (2 * n_filters, n_channels)
+        Each pair's spatial filters, as rows.
+
+    References
+    ----------
+    .. [1] M. Yu, M. Dong, J. Han, Y. Lin, L. Zhu, X. Tang, G. Sun, Y. He and Y. Guo. "EEG-based
+       tonic cold pain assessment using extreme learning machine". Intelligent Data Analysis.
     """
 
     def __init__(self, n_filters: int = 3, pairs: str = "all", precomputed: bool = False) -> None:

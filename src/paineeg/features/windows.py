@@ -88,7 +88,11 @@ class WindowFeature(TransformerMixin, BaseEstimator):
 
 @stored("Flatten")
 class Flatten(WindowFeature):
-    """All values of a window in one row."""
+    """All values of an epoch in one row.
+
+    Maps (n_epochs, ...) to (n_epochs, n_values), with the last axis running fastest, and learns
+    nothing. It joins `AlphaFeatures` or `DWTStatistics` to an ordinary classifier.
+    """
 
     def compute(self, windows: np.ndarray) -> np.ndarray:
         return windows.reshape(len(windows), -1)

@@ -13,9 +13,25 @@ from paineeg.registry import stored
 
 @stored("FilterBank")
 class FilterBank(WindowFeature):
-    """(epochs, channels, samples) to (epochs, bands, channels, samples); one band adds no axis.
+    """Zero-phase band-pass filters, as in front of the ConvNet of [1]_.
 
-    A band is a name from delta to gamma, or (low, high) in Hz. Each epoch is filtered alone.
+    Maps (n_epochs, n_channels, n_samples) to (n_epochs, n_bands, n_channels, n_samples); one band
+    adds no axis. It learns nothing. Each epoch is filtered alone, so its edges ring: where you have
+    the continuous recording, filter that.
+
+    Parameters
+    ----------
+    rate : float
+        Sampling rate in Hz.
+    bands : sequence of str or (float, float), default=("alpha", "beta", "gamma")
+        Each is (low, high) in Hz, or "delta" (1-4), "theta" (4-8), "alpha" (8-13), "beta" (13-30)
+        or "gamma" (30-49).
+
+    References
+    ----------
+    .. [1] M. Yu, Y. Sun, B. Zhu, L. Zhu, Y. Lin, X. Tang, Y. Guo, G. Sun and M. Dong (2020).
+       "Diverse frequency band-based convolutional neural networks for tonic cold pain assessment
+       using EEG". Neurocomputing.
     """
 
     def __init__(self, rate: float, bands: Sequence[Any] = ("alpha", "beta", "gamma")) -> None:

@@ -84,9 +84,34 @@ class _LeastSquares(ClassifierMixin, BaseEstimator):
 
 @stored("ELM")
 class ELM(_LeastSquares):
-    """Random sigmoid neurons, `hidden_ratio` for each feature, and a ridge output layer.
+    """Extreme learning machine: random sigmoid neurons and a ridge output layer [1]_.
 
-    Takes standardised (samples, features).
+    Classifies standardised features, (n_samples, n_features).
+
+    Parameters
+    ----------
+    hidden_ratio : float, default=6
+        Hidden neurons for each feature.
+    C : float, default=100
+        Inverse strength of the ridge penalty.
+    random_state : int, RandomState or None, default=0
+        Draws the neurons' weights and biases, uniformly from -1 to 1.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The sorted classes.
+    neurons_ : ndarray, shape (n_neurons, n_features + 1)
+        Each neuron's weights, then its bias.
+    beta_ : ndarray, shape (n_neurons, n_classes)
+        The output weights.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+
+    References
+    ----------
+    .. [1] M. Yu, M. Dong, J. Han, Y. Lin, L. Zhu, X. Tang, G. Sun, Y. He and Y. Guo. "EEG-based
+       tonic cold pain assessment using extreme learning machine". Intelligent Data Analysis.
     """
 
     def __init__(self, hidden_ratio: float = 6, C: float = 100, random_state: Any = 0) -> None:
@@ -116,7 +141,34 @@ def hidden_layer(X: np.ndarray, neurons: np.ndarray) -> np.ndarray:
 
 @stored("KernelELM")
 class KernelELM(_LeastSquares):
-    """An ELM with the kernel exp(-d^2 / sigma^2). Takes standardised (samples, features)."""
+    """Extreme learning machine with the kernel exp(-d^2 / sigma^2) [1]_.
+
+    Classifies standardised features, (n_samples, n_features). Fitting needs memory for
+    n_samples^2 numbers.
+
+    Parameters
+    ----------
+    sigma : float, default=10**0.75
+        The kernel's width. The default is the paper's for the alpha band.
+    C : float, default=100
+        Inverse strength of the ridge penalty.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The sorted classes.
+    training_ : ndarray, shape (n_samples, n_features)
+        A copy of the training data.
+    alpha_ : ndarray, shape (n_samples, n_classes)
+        Each training sample's output weights.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+
+    References
+    ----------
+    .. [1] M. Yu, M. Dong, J. Han, Y. Lin, L. Zhu, X. Tang, G. Sun, Y. He and Y. Guo. "EEG-based
+       tonic cold pain assessment using extreme learning machine". Intelligent Data Analysis.
+    """
 
     def __init__(self, sigma: float = 10**0.75, C: float = 100) -> None:
         self.sigma = sigma

@@ -48,13 +48,42 @@ def _check_tree(tree: Tree, labels: list[Any]) -> None:
 
 @stored("HierarchicalSVM")
 class HierarchicalSVM(ClassifierMixin, BaseEstimator):
-    """Takes (windows, channels, features), as from `AlphaFeatures`.
+    """A tree of two-class RBF SVMs, each with its own channels, features and settings [1]_.
 
-    `tree` lists (left classes, right classes), root first. By default each class in sorted order
-    is split from those after it. `cv` is the inner splitter; by default five unshuffled
-    stratified folds, which suits windows that do not overlap.
+    Classifies (n_epochs, n_channels, n_features), as from `AlphaFeatures`. Each node ranks the
+    channels, screens and selects features, and searches C and sigma, all on the inner folds.
 
-    Afrasiabi et al. 2020, doi:10.22060/miscj.2020.18449.5213.
+    Parameters
+    ----------
+    tree : sequence of (left classes, right classes) or None, default=None
+        The nodes, root first. By default each class in sorted order is split from those after it.
+    n_channels : int, default=5
+        Channels that each node keeps.
+    significance : float, default=0.01
+        The p-value under which a feature passes the Kruskal-Wallis screen.
+    n_trials : int, default=30
+        Trials of each node's search.
+    cv : int, splitter or None, default=None
+        The inner folds. The default, five unshuffled stratified folds, suits epochs that do not
+        overlap; otherwise give a `PurgedKFold`, and the onsets as `groups` of `fit`.
+    random_state : int, default=0
+        Seeds the search.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The sorted classes.
+    tree_ : list of (list, list)
+        The nodes that were used.
+    nodes_ : list of dict
+        For each node, the indices of its "channels", the features' "ranking", those "chosen", the
+        SVM's "params" and the fitted "model".
+
+    References
+    ----------
+    .. [1] S. Afrasiabi, R. Boostani and M.-A. Masnadi-Shirazi (2020). "A physiological-inspired
+       classification strategy to classify five levels of pain". AUT Journal of Modeling and
+       Simulation. doi:10.22060/miscj.2020.18449.5213
     """
 
     def __init__(

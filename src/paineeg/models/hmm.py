@@ -35,13 +35,43 @@ def _centres(points: np.ndarray, count: int, rng: np.random.Generator) -> np.nda
 
 @stored("HMMClassifier")
 class HMMClassifier(ClassifierMixin, BaseEstimator):
-    """Takes (windows, steps, features), as from `DWTStatistics`, and picks the likeliest model.
+    """One hidden Markov model for each class; the likeliest names the class [1]_.
 
-    `kind` is "discrete" (a k-means codebook of `n_symbols`) or "mixture" (`n_mixtures` diagonal
-    Gaussians for each state). A model that collapses is restarted and counted in `n_collapsed_`;
-    after three collapses `fit` raises `FitFailed`.
+    Classifies sequences, (n_epochs, n_steps, n_features), as from `DWTStatistics`. A model that
+    collapses is restarted, and after three collapses `fit` raises `FitFailed`.
 
-    Vatankhah and Toliyat 2016, doi:10.7763/IJET.2016.V8.917.
+    Parameters
+    ----------
+    kind : {"discrete", "mixture"}, default="discrete"
+        Whether states emit the symbols of a k-means codebook, or mixtures of diagonal Gaussians.
+    n_states : int, default=4
+        Hidden states of each model.
+    n_symbols : int, default=32
+        The size of the codebook, for "discrete".
+    n_mixtures : int, default=2
+        Gaussians of each state, for "mixture".
+    n_iter : int, default=15
+        The most Baum-Welch iterations.
+    random_state : int, default=0
+        Seeds the codebook and the first guesses.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The sorted classes.
+    mean_, spread_ : ndarray, shape (n_features,)
+        What the features are standardised with.
+    codebook_ : ndarray, shape (n_symbols, n_features)
+        The standardised centres, for "discrete".
+    parameters_ : list of dict
+        Each class's model, under hmmlearn's names, such as "transmat_".
+    n_collapsed_ : int
+        The restarts, over all classes.
+
+    References
+    ----------
+    .. [1] M. Vatankhah and A. Toliyat (2016). "Pain level measurement using discrete wavelet
+       transform". International Journal of Engineering and Technology. doi:10.7763/IJET.2016.V8.917
     """
 
     def __init__(

@@ -142,18 +142,49 @@ class _NeuralClassifier(ClassifierMixin, _Neural):
 
 @stored("DFBConvNet")
 class DFBConvNet(_NeuralClassifier):
-    """One convolutional branch for each band.
+    """A ConvNet with one branch for each frequency band, and a linear layer over all [1]_.
 
-    Takes (epochs, bands, channels, samples), or (epochs, channels, samples) for one band, with
-    at least 436 samples; the paper's epochs are 1 s at 500 Hz.
+    Classifies (n_epochs, n_bands, n_channels, n_samples), as from `FilterBank`, or
+    (n_epochs, n_channels, n_samples) for one band. Epochs need 436 samples or more; the paper's are
+    1 s at 500 Hz.
 
-    With `initialisation="covariance"`, each band is whitened and its spatial filters start where
-    the classes' power differs; "random" is torch's usual start. With `precision="auto"`, training
-    multiplies in bfloat16 on a CPU that has it; "float32" never reduces the precision. After
-    fitting, `precision_` names the one used. Predictions are always made in float32.
+    Parameters
+    ----------
+    steps : int, default=200
+        Training steps.
+    batch_size : int, default=32
+        Epochs in each step, drawn evenly from the classes.
+    learning_rate : float, default=1e-3
+        Adam's learning rate.
+    dropout : float, default=0.5
+        The share of activations that training drops.
+    random_state : int, default=0
+        Seeds the weights, the batches and dropout.
+    initialisation : {"covariance", "random"}, default="covariance"
+        With "covariance", each band is whitened and its spatial filters start where the classes'
+        power differs. "random" is torch's usual start.
+    precision : {"auto", "float32"}, default="auto"
+        With "auto", training multiplies in bfloat16 on a CPU that has it; "float32" never reduces
+        the precision. Predictions are always made in float32.
 
-    Yu et al. 2020, "Diverse frequency band-based convolutional neural networks for tonic cold
-    pain assessment using EEG".
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The sorted classes.
+    precision_ : str
+        The precision that training used.
+    scale_ : ndarray, shape (n_bands, n_channels)
+        The training data's standard deviations, which inputs are divided by.
+    shape_ : tuple of int
+        The (n_bands, n_channels, n_samples) that inputs must have.
+    weights_ : dict of ndarray
+        The trained weights. `network()` gives them as a torch module.
+
+    References
+    ----------
+    .. [1] M. Yu, Y. Sun, B. Zhu, L. Zhu, Y. Lin, X. Tang, Y. Guo, G. Sun and M. Dong (2020).
+       "Diverse frequency band-based convolutional neural networks for tonic cold pain assessment
+       using EEG". Neurocomputing.
     """
 
     # What a model that was stored without these settings was trained with.
@@ -266,10 +297,37 @@ class ModuleClassifier(_NeuralClassifier):
 
 @stored("Autoencoder")
 class Autoencoder(TransformerMixin, _Neural):
-    """Encodes (trials, channels, samples) as (trials, code_size). It uses no labels.
+    """An EEGNet autoencoder with an L1 loss, whose code is the features [1]_.
 
-    Wang et al., "An autoencoder-based approach to predict subjective pain perception from
-    high-density evoked EEG potentials".
+    Maps (n_epochs, n_channels, n_samples) to (n_epochs, code_size), and uses no labels.
+    `reconstruct` gives what the decoder makes of the code.
+
+    Parameters
+    ----------
+    code_size : int, default=64
+        Features of each epoch.
+    steps : int, default=1000
+        Training steps.
+    batch_size : int, default=32
+        Epochs in each step.
+    learning_rate : float, default=1e-3
+        Adam's learning rate.
+    random_state : int, default=0
+        Seeds the weights and the batches.
+
+    Attributes
+    ----------
+    scale_ : ndarray, shape (1, n_channels)
+        The training data's standard deviations, which inputs are divided by.
+    shape_ : tuple of int
+        The (1, n_channels, n_samples) that inputs must have.
+    weights_ : dict of ndarray
+        The trained weights. `network()` gives them as a torch module.
+
+    References
+    ----------
+    .. [1] J. Wang, M. Wei, L. Zhang, G. Huang, Z. Liang, L. Li and Z. Zhang. "An autoencoder-based
+       approach to predict subjective pain perception from high-density evoked EEG potentials".
     """
 
     def __init__(
