@@ -79,11 +79,11 @@ def test_scores_join_their_spread_and_share_their_context():
 def test_tests_print_t_with_its_degrees_of_freedom():
     first = {"first": "dfb C19", "second": "dfb beta", "t": -2.314, "df": 7, "p": 0.054, "note": ""}
     head, [(*_, rows)] = printed([first])
-    assert (head, rows) == (["Comparison", "t(7)", "p"], [["DFB: C19 vs β", "−2.31", "0.054"]])
+    assert (head, rows) == (["DFB, C19 against", "t(7)", "p"], [["DFB, β", "−2.31", "0.054"]])
     lost = first | {"t": None, "df": None, "p": None, "note": "no test"}
-    head, [(*_, rows)] = printed([first, first | {"df": 5}, lost])
+    head, [(*_, rows)] = printed([first, first | {"first": "dfb C1", "df": 5}, lost])
     assert head[1] == "t (df)" and [row[1] for row in rows] == ["−2.31 (7)", "−2.31 (5)", "–"]
-    assert rows[2][0].endswith("†") and "† No test." in Table("t", "T", [lost]).grid.note
+    assert rows[2][0] == "DFB: C19 vs β†" and "† No test." in Table("t", "T", [lost]).grid.note
 
 
 def test_correlations_and_errors_are_no_percentages():

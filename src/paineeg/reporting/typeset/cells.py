@@ -101,6 +101,13 @@ class Cells:
         cells = [t if is_missing(df) else f"{t} ({df:g})" for t, df in pairs]
         return Field(_column("*t* (df)" if dfs else "*t*", numeric=True), cells)
 
+    def _comparisons(self) -> Field:
+        firsts, seconds = self.values["first"], self.values["second"]
+        if len(set(firsts)) == 1:
+            column = Column(f"{words.method(firsts[0])} against")
+            return Field(column, list(map(words.rival, firsts, seconds)))
+        return Field(Column("Comparison"), list(map(words.comparison, firsts, seconds)))
+
     def _interval(self, low: str, measure: str) -> Field:
         pairs = zip(self.values[low], self.values[f"{low[:-3]}high"], strict=True)
         cells = [numbers.interval(*pair, self.decimals(measure)) for pair in pairs]
@@ -130,8 +137,7 @@ class Cells:
             if name == "t" and "df" in has:
                 found[name] = self._t()
             elif name == "first" and "second" in has:
-                pairs = map(words.comparison, has["first"], has["second"])
-                found[name] = Field(Column("Comparison"), list(pairs))
+                found[name] = self._comparisons()
             elif name == "ci_low" and "ci_high" in has:
                 found[name] = self._interval(name, next(reversed(found)))
             else:

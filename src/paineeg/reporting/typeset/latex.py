@@ -8,6 +8,7 @@ one continues in further floats under the same number.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from paineeg.reporting.typeset.grid import Grid, unpadded
@@ -21,6 +22,7 @@ _NARROWEST_TEXT = 15.0
 _PAGE = 40
 _HEIGHT = {"small": 1.0, "footnotesize": 0.885, "scriptsize": 0.7}
 _STRETCH = 1.1
+_KEPT_TOGETHER = 6
 # LaTeX stops when too many floats wait for a page.
 _FLOATS_THAT_MAY_WAIT = 2
 _FLOATS_BETWEEN_FLUSHES = 8
@@ -213,8 +215,12 @@ def _pages(panel: _Panel, room: float) -> Iterator[_Page]:
                 body.append(r"\noalign{\vskip 4pt}")
             body += [_heading(panel, "itshape", block.subtitle)] * bool(block.subtitle)
             left -= opening
-            for count, row in enumerate(panel.grid.without_repeats(rows[: 2 * _PAGE])):
-                if count and height(row) > left:
+            shown = panel.grid.without_repeats(rows[: 2 * _PAGE])
+            for count, row in enumerate(shown):
+                # A few rows under one key stay together.
+                after = takewhile(lambda each: not each[0], shown[count + 1 :])
+                run = [row, *after] if row[0] else [row]
+                if count and sum(map(height, run if len(run) <= _KEPT_TOGETHER else [row])) > left:
                     yield _Page(body, left)
                     body, left, title = [], room, None
                     break
@@ -227,12 +233,12 @@ def _paragraph(text: str) -> str:
     return rf"\par\smallskip{{\footnotesize\raggedright {escape(text, breakable=True)}\par}}"
 
 
-def _floats(grid: Grid, room: float, notes: str, on_each: str) -> list[list[str]]:
+def _floats(panels: list[_Panel], room: float, notes: str, on_each: str) -> list[list[str]]:
     def floats(panel: _Panel, pages: Iterable[_Page]) -> list[list[str]]:
         return [[*_tabular(panel, page.body), _paragraph(on_each)] for page in pages]
 
     brief, full = (_text_height(text, "footnotesize") for text in (on_each, notes))
-    *others, last = _panels(grid)
+    *others, last = panels
     found = [each for panel in others for each in floats(panel, _pages(panel, room - brief))]
     pages = list(_pages(last, room - brief))
     if full > room / 2:
@@ -249,13 +255,16 @@ def _floats(grid: Grid, room: float, notes: str, on_each: str) -> list[list[str]
 
 def as_latex(grid: Grid, title: str, notes: Sequence[str], on_each: str) -> str:
     """`notes` end the table, and `on_each` stands for them in the floats that do not have them."""
-    room = _PAGE - 1.2 * _text_height(f"Table 10: {title}", "small") - 1
-    floats = _floats(grid, room, " ".join(filter(None, [grid.note, *notes])), on_each)
+    room = _PAGE - 1.2 * _text_height(f"Table 10: {title} (continued).", "small") - 1
+    text, panels = " ".join(filter(None, [grid.note, *notes])), _panels(grid)
+    # A smaller font is worth it where it saves a float.
+    smaller = _fitted(grid, "footnotesize", wrap=False)
+    choices = [panels, [smaller]] if smaller else [panels]
+    floats = min((_floats(each, room, text, on_each) for each in choices), key=len)
     source = []
     for number, content in enumerate(floats):
-        caption = rf"\caption{{{escape(title, breakable=True)}.}}"
-        if number:
-            caption = r"\addtocounter{table}{-1}\caption[]{Continued.}"
+        caption = rf"\caption{{{escape(title, breakable=True)}{' (continued)' * bool(number)}.}}"
+        caption = r"\addtocounter{table}{-1}" * bool(number) + caption
         source += [r"\begin{table}\centering", caption + r"\smallskip", *content, r"\end{table}"]
         is_due = (number + 1) % _FLOATS_BETWEEN_FLUSHES == 0 or number + 1 == len(floats)
         if is_due and len(floats) > _FLOATS_THAT_MAY_WAIT:

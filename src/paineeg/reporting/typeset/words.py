@@ -68,7 +68,7 @@ _NAMES = BANDS | {
     "lowest-two": "lowest two",
     "sd": "SD",
     "uses-unlabelled-test-signal": "uses unlabelled test signal",
-    "wavelet-csp": "wavelet-CSP",
+    "wavelet-csp": "CSP",
     "xdawn": "xDAWN",
 }
 _VALUES = {
@@ -102,7 +102,7 @@ def name(text: str) -> str:
     if found := re.fullmatch(r"(ae|pca|mds)-(\d+)", text):
         return f"{_NAMES[found[1]]}-{found[2]}"
     if found := re.fullmatch(r"wavelet-csp-k(\d+)", text):
-        return f"wavelet-CSP, k = {found[1]}"
+        return f"CSP, k = {found[1]}"
     if found := re.fullmatch(r"after_([a-z]+)", text):
         return f"After {found[1].title()}"
     if found := re.fullmatch(rf"(.+)_({_SCENARIOS}|uses-unlabelled-\S+)", text):
@@ -121,17 +121,29 @@ def method(label: str) -> str:
     return ", ".join(map(name, filter(None, _parts(label))))
 
 
-def comparison(first: str, second: str) -> str:
-    """What two labels share is said once."""
+def _paired(first: str, second: str) -> tuple[str, str, str, str]:
+    """Both methods and variants, without a scenario that they share."""
     (a, a_variant), (b, b_variant) = _parts(first), _parts(second)
     scenario = re.search(f"_({_SCENARIOS})$", a_variant)
     if scenario and b_variant.endswith(scenario[0]):
         a_variant, b_variant = (each.removesuffix(scenario[0]) for each in (a_variant, b_variant))
+    return a, a_variant, b, b_variant
+
+
+def comparison(first: str, second: str) -> str:
+    """What two labels share is said once."""
+    a, a_variant, b, b_variant = _paired(first, second)
     if a_variant and a == b:
         return f"{name(a)}: {name(a_variant)} vs {name(b_variant)}"
     if a_variant and a_variant == b_variant:
         return f"{name(a)} vs {name(b)} ({name(a_variant)})"
-    return f"{method(first)} vs {method(second)}"
+    return f"{method(f'{a} {a_variant}')} vs {method(f'{b} {b_variant}')}"
+
+
+def rival(first: str, second: str) -> str:
+    """The second label, under a header that names the first."""
+    _, _, b, b_variant = _paired(first, second)
+    return method(f"{b} {b_variant}")
 
 
 def value(column: str, text: str) -> str:
