@@ -9,7 +9,7 @@ OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clie
 # The right edge of each number's text, by column.
 RAGGED_COLUMNS = """table => {
   const edges = {};
-  for (const cell of table.querySelectorAll('td.number')) {
+  for (const cell of table.querySelectorAll('td.number:not(:empty)')) {
     const text = document.createRange();
     text.selectNodeContents(cell);
     (edges[cell.cellIndex] ??= []).push(text.getBoundingClientRect().right);
