@@ -48,7 +48,7 @@ def main() -> None:
             simulate.run(plan, subject_slug(subject))
             prepare.run(plan, study.recipe_key, subject_slug(subject))
     for job in jobs:
-        fitter = Fitter(plan, job, "cpu")
+        fitter = Fitter(plan, job)
         for index, batch in enumerate(job.batches):
             started = time.process_time()
             fitter.run_batch(index)

@@ -3,6 +3,7 @@ default-resources:
   slurm_partition: cpu
   # slurm_account: my-account
 set-resources:
+  # This also goes for the GPU check, and for a fold that you name as a target.
   train_network:
     slurm_partition: gpu
     gpu: 1
@@ -11,6 +12,5 @@ executor: slurm
 jobs: 200
 retries: 3
 latency-wait: 60
-# sacct hangs without accounting, and misses some cancelled jobs.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10

@@ -68,9 +68,15 @@ def test_status_tells_a_killed_job_from_a_pending_one(sheet, tmp_path, capsys):
 
 
 def test_plan_counts_the_papers_jobs(capsys):
-    assert main(["plan", "--configfile", "config/paper.yaml", "--config", "studies=dfb"]) == 0
+    single = "studies=dfb", "compute={network_folds_per_job: 1}"
+    assert main(["plan", "--configfile", "config/paper.yaml", "--config", *single]) == 0
     output = capsys.readouterr().out
     assert re.search(r"^dfb +\d+ +\d+ +16640 ", output, re.MULTILINE) and "assumption" in output
+    assert main(["plan", "--json", "--configfile", "config/paper.yaml"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert 400 < figures["gpu_allocations"] <= 1000 and figures["files"] > figures["folds"]
+    hours = sum(each["reference_core_hours"] for each in figures["studies"].values())
+    assert figures["reference_core_hours"] == pytest.approx(hours) and hours > 100
 
 
 def test_plan_gives_hours_for_the_core_that_it_runs_on(capsys, monkeypatch):

@@ -133,4 +133,5 @@ def test_a_missing_gpu_fails_unless_the_cpu_is_allowed(monkeypatch):
         choose_device(1, Compute())
     assert choose_device(1, Compute(allow_cpu=True)) == "cpu"
     monkeypatch.setattr("torch.cuda.is_available", lambda: True)
+    monkeypatch.setattr("torch.cuda.get_device_name", lambda: "Pretended 9000")
     assert (choose_device(1, Compute()), choose_device(0, Compute())) == ("cuda", "cpu")

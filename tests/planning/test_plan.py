@@ -20,13 +20,15 @@ def job_keys(planned):
     }
 
 
-def changed_jobs(**changes):
-    before = job_keys(plan())
-    return [name for name, key in job_keys(plan(**changes)).items() if before.get(name) != key]
+def changed_jobs(base=BASE, **changes):
+    before = job_keys(plan(base))
+    return [
+        name for name, key in job_keys(plan(base, **changes)).items() if before.get(name) != key
+    ]
 
 
 def test_the_papers_sizes():
-    studies = plan({}).studies
+    studies = plan({}, compute={"network_folds_per_job": 1}).studies
     networks = [job.folds for job in studies["dfb"].jobs if job.network]
     runs = Counter((fold.protocol, fold.control) for (fold,) in networks)
     assert runs["shuffled", "none"] == runs["purged", "none"] == 32 * 25 * 10
@@ -48,13 +50,13 @@ def test_the_papers_sizes():
 
 def test_a_changed_setting_changes_only_the_jobs_that_use_it():
     changed = changed_jobs(dfb={"training": {"dropout": 0.4}})
-    assert changed and all("/dfb_" in name for name in changed)
+    assert changed and all("/dfb--" in name or "/dfb..autoencoder--" in name for name in changed)
     assert {name.split("/")[0] for name in changed_jobs(wavelet={"cleaning": {"order": 4}})} == {
         "wavelet"
     }
-    assert not any(
-        "shuffled" in n for n in changed_jobs(evaluation={"ring_time": 1}) if "network" in n
-    )
+    single = merge(BASE, {"compute": {"network_folds_per_job": 1}})
+    rung = [n for n in changed_jobs(single, evaluation={"ring_time": 1}) if "network" in n]
+    assert rung and not any("shuffled" in name for name in rung)
     assert changed_jobs(data_note="A note.", compute={"max_threads": 2}) == []
 
 
@@ -75,6 +77,23 @@ def test_batching_keeps_every_fold_once():
     assert set(batched.values()) == {1}
 
 
+@pytest.mark.parametrize(
+    ("size", "names"),
+    [
+        (8, ["dfb--C1..C2--shuffled_purged--01..02"]),
+        (5, ["dfb--C1--shuffled_purged--01..02", "dfb--C2--shuffled_purged--01..02"]),
+        (3, ["dfb--C1--shuffled--01..02", "dfb--C1--purged--01..02"]),
+        (1, ["dfb--C1--shuffled--01", "dfb--C1--shuffled--02"]),
+    ],
+)
+def test_a_jobs_name_says_what_it_holds(size, names):
+    own = {"dfb": {"combinations": ["C1", "C2"]}, "evaluation": {"sham": "none"}}
+    jobs = plan(compute={"network_folds_per_job": size}, **own).studies["dfb"].jobs_of("01")
+    networks = [name for name, job in jobs.items() if job.network]
+    assert networks[:2] == [f"dfb/sub-01/{name}.network" for name in names]
+    assert all(len(jobs[name].folds) <= size for name in networks)
+
+
 def test_scenarios_prune_the_tree():
     study = plan().studies["hierarchy"]
     assert study.variant("hierarchy", "2-class").options["nodes"] == [
@@ -92,7 +111,8 @@ def test_scenarios_prune_the_tree():
 
 def test_requests_follow_the_size_of_the_data():
     def largest(**changes):
-        study = plan({}, studies=["dfb"], protocols=["subject"], **changes).studies["dfb"]
+        single = {"compute": {"network_folds_per_job": 1}}
+        study = plan(single, studies=["dfb"], protocols=["subject"], **changes).studies["dfb"]
         job = next(job for job in study.jobs if job.folds[0].variant.name == "C19")
         return request(Costs().job(study, job))
 

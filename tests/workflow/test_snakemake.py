@@ -1,10 +1,13 @@
 """The workflow through Snakemake itself."""
 
 import json
+import os
+import pty
 import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +18,20 @@ from support import ROOT, config_file, paineeg, predictions, read_tsv, small, wi
 def planned(output):
     """The job counts that a dry run prints."""
     return {rule: int(n) for rule, n in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
+
+
+def in_a_terminal(folder, *arguments):
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "paineeg", *arguments]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    process = subprocess.Popen(command, cwd=folder, stdout=theirs, stderr=theirs, env=environment)
+    os.close(theirs)
+    shown = b""
+    with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
+        while chunk := terminal.read(4096):
+            shown += chunk
+    assert process.wait() == 0, shown.decode()
+    return shown.decode()
 
 
 def stamps(root):
@@ -31,9 +48,20 @@ def test_a_run_and_its_reruns(sheet, tmp_path):
     def run(*more, **options):
         return paineeg(folder, "run", *more, "--cores", "2", *config, **options)
 
-    assert run().strip().endswith(f"Report: {root}/report.html")
+    shown = in_a_terminal(folder, "run", "--cores", "2", *config)
+    assert shown.strip().endswith(f"Report: {root}/report.html")
+    assert re.search(r"\d+ of 14 jobs, \d+ \w+, about \d+ \w+ left", shown)
+    assert "14 of 14 jobs" in shown and "localrule" not in shown and shown.count("\n") < 25
+    assert "localrule fit_models" in Path(re.search(r"Full log: (.*)\r", shown)[1]).read_text()
+    (finding,) = read_tsv(root / "findings.tsv").itertuples()
+    assert " ".join(finding.sentence.split()[:9]) in " ".join(shown.split())
     assert len(read_tsv(root / "scores.tsv")) == 4
+    shutil.rmtree(folder / ".snakemake")
+    for file in (*data.iterdir(), *root.glob("work/prepared/*/*")):
+        file.touch()
     assert "Nothing to be done" in run("-n")
+    forced = planned(run("-n", "--forcerun", "score_study"))
+    assert {"score_study", "write_report"} <= set(forced) and "fit_models" not in forced
     changed = paineeg(folder, "run", "-n", *config, "--config", "elm={filters: 2}")
     assert planned(changed)["fit_models"] == 2 and "prepare" not in planned(changed)
     noted = planned(paineeg(folder, "run", "-n", *config, "--config", "data_note=New."))
@@ -46,6 +74,7 @@ def test_a_run_and_its_reruns(sheet, tmp_path):
     fold = "--study elm --method kernel_elm --protocol purged --subject 02 --fold 2"
     jobs = planned(paineeg(folder, "rerun", *fold.split(), "--cores", "2", *config))
     assert set(jobs) == {
+        "start",
         "fit_models",
         "score_study",
         "scores",
@@ -73,9 +102,63 @@ def test_a_run_and_its_reruns(sheet, tmp_path):
     jobs = planned(run("-n"))
     assert (jobs["prepare"], jobs["fit_models"], jobs["quality"]) == (1, 1, 1)
 
+    # The third subject is dropped again, a job is forced, and so is one fold by its file.
+    with_subjects(data / "recordings.tsv", 2, "own")
     receipt = next(root.glob("work/jobs/elm/sub-01/*.json"))
-    run(receipt, "--force")
-    assert {f.parent.name for f, stamp in stamps(root).items() if stamp != before[f]} == {"sub-01"}
+    output = run(receipt, rewritten[0], "--force")
+    refitted = [file for file, stamp in stamps(root).items() if stamp != before[file]]
+    assert {file for file in refitted if file.parent.name != "sub-01"} == set(rewritten)
+    assert len(refitted) == 3 and "subject=sub-02, fold=02" in output and "Report:" not in output
+    assert "no longer listed: sub-03" in output and not list(root.rglob("*sub-03*"))
+
+
+HOST = """
+configfile: "host.yaml"
+
+module pain:
+    snakefile: "{snakefile}"
+    config: config["pain"]
+    prefix: "eeg"
+
+use rule * from pain as pain_*
+
+use rule fit_models from pain as pain_fit_models with:
+    priority: 5
+
+rule count:
+    default_target: True
+    input: "eeg/results/run/scores.tsv"
+    output: "count.txt"
+    shell: "wc -l <{{input}} >{{output}}"
+
+onstart:
+    print("The host starts.")
+"""
+
+
+def test_as_a_module(sheet, tmp_path):
+    def snakemake(*arguments):
+        command = [sys.executable, "-m", "snakemake", "--cores", "1", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    settings = small(tmp_path, with_subjects(sheet, 1, "one"), results_dir="results")
+    (tmp_path / "host.yaml").write_text(json.dumps({"pain": settings, "other": 1}))
+    (tmp_path / "Snakefile").write_text(HOST.format(snakefile=ROOT / "workflow/Snakefile"))
+    assert "The host starts." in snakemake()
+    assert (tmp_path / "count.txt").read_text() == "3\n"
+    assert "Nothing to be done" in snakemake("-n")
+    changed = planned(snakemake("-n", "--config", "pain={elm: {filters: 2}}"))
+    assert {"pain_fit_models", "count"} <= set(changed) and "pain_prepare" not in changed
+
+
+def test_a_long_local_run_says_so_at_its_start(tmp_path):
+    settings = "--config", "studies=dfb", "simulation={subjects: 2}", "name=long"
+    command = [sys.executable, "-m", "paineeg", "run", "--cores", "1", "--touch"]
+    command += ["--configfile", "config/paper.yaml", *settings]
+    output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+    assert re.search(r"planned at about \d+ (h|days) on 1 of .*`quick: true`", output)
 
 
 @pytest.mark.parametrize(
@@ -104,5 +187,5 @@ def test_parsing_imports_nothing_heavy(tmp_path):
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     imported = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
-    assert "paineeg" in imported and planned(done.stdout)["tabulate"] == 6
+    assert "paineeg" in imported and planned(done.stdout)["tabulate"] == 7
     assert not imported & {"torch", "mne", "sklearn", "scipy", "optuna"}

@@ -1,69 +1,142 @@
 # Tuning, fitting and testing.
 #
-# A job stores each fold as it ends, and its output is only a receipt: Snakemake deletes the outputs
-# of a failed job.
+# A job is named {study}/{subject}/{method}--{variant}--{protocol}--{fold}. Where it holds several
+# folds, a wildcard gives their range, as in variant=C1..C2 and fold=01..10. It stores each fold as
+# it ends, and its output is only a receipt: Snakemake deletes the outputs of a failed job.
+#
+# check_gpu and train_fold take their partition and GPU from the resources of train_network.
+
+trying = ask.stage("check_gpu")
+training = ask.stage("fit", NETWORK_JOB)
+fitting = ask.stage("fit", MODELS_JOB)
+one_fold = ask.stage("fold", "{study}", FOLD)
+MODEL = "{study}/{method}/{variant}/{subject}"
+saving = ask.stage("model", MODEL)
+
+
+rule check_gpu:
+    """Train a step where the networks will train, compare it with the CPU, and time it."""
+    input:
+        ask.nothing,
+    output:
+        paths.gpu,
+    log:
+        paths.log("check_gpu"),
+    priority: 1
+    retries: 1
+    threads: trying.threads
+    resources:
+        **trying.resources,
+        gpu=0,
+    params:
+        plan=paths.snapshot,
+    shell:
+        '"$PAINEEG_PYTHON" -m paineeg.jobs check_gpu --threads {threads} --gpus {resources.gpu}'
+        " --plan {params.plan:q} --log {log:q}"
 
 
 rule train_network:
+    """Tune, train and test networks on a subject's or the cohort's outer folds."""
     input:
-        ask.job_inputs,
+        cleaned=training.needs,
+        gates=training.gates,
     output:
-        paths.receipt("{job}"),
+        paths.receipt(NETWORK_JOB),
     log:
-        paths.log("{job}"),
-    wildcard_constraints:
-        job=r".+\.network",
+        paths.log(NETWORK_JOB),
     priority: 1
-    conda:
-        "../../envs/gpu.yaml"
+    threads: training.threads
     resources:
+        **training.resources,
         gpu=0,
-        mem_mb=ask.network_memory,
-        runtime=ask.network_minutes,
+        network_jobs=1,
     params:
-        settings=ask.job_key,
+        plan=paths.snapshot,
+        job=NETWORK_JOB,
     shell:
-        "job {log:q} fit {wildcards.job} 1 {resources.gpu}"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs fit {params.job} --threads {threads} --gpus {resources.gpu}'
+        " --plan {params.plan:q} --log {log:q}"
 
 
 rule fit_models:
+    """The same for methods that train no network."""
     input:
-        ask.job_inputs,
+        cleaned=fitting.needs,
+        gates=fitting.gates,
     output:
-        paths.receipt("{job}"),
+        paths.receipt(MODELS_JOB),
     log:
-        paths.log("{job}"),
-    wildcard_constraints:
-        job=r".+\.models",
-    conda:
-        "../../envs/cpu.yaml"
-    threads: ask.job_threads
+        paths.log(MODELS_JOB),
+    threads: fitting.threads
     resources:
-        mem_mb=ask.job_memory,
-        runtime=ask.job_minutes,
+        **fitting.resources,
     params:
-        settings=ask.job_key,
-    message:
-        "Fitting {wildcards.job}"
+        plan=paths.snapshot,
+        job=MODELS_JOB,
     shell:
-        "job {log:q} fit {wildcards.job} {threads}"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs fit {params.job} --threads {threads}'
+        " --plan {params.plan:q} --log {log:q}"
+
+
+rule train_fold:
+    """One outer fold of a network, where its predictions are named as a target."""
+    input:
+        cleaned=one_fold.needs,
+        gates=one_fold.gates,
+    output:
+        str(paths.predictions("{study}", FOLD)),
+    log:
+        paths.log(LONE_JOB),
+    wildcard_constraints:
+        study=ask.studies_pattern(network=True),
+    resources:
+        **one_fold.resources,
+        gpu=0,
+        network_jobs=1,
+    params:
+        plan=paths.snapshot,
+        fold=FOLD,
+    shell:
+        '"$PAINEEG_PYTHON" -m paineeg.jobs fold {wildcards.study} {params.fold} --gpus {resources.gpu}'
+        " --plan {params.plan:q} --log {log:q}"
+
+
+rule fit_fold:
+    """The same for methods that train no network."""
+    input:
+        cleaned=one_fold.needs,
+        gates=one_fold.gates,
+    output:
+        str(paths.predictions("{study}", FOLD)),
+    log:
+        paths.log(LONE_JOB),
+    wildcard_constraints:
+        study=ask.studies_pattern(network=False),
+    resources:
+        **one_fold.resources,
+    params:
+        plan=paths.snapshot,
+        fold=FOLD,
+    shell:
+        '"$PAINEEG_PYTHON" -m paineeg.jobs fold {wildcards.study} {params.fold}'
+        " --plan {params.plan:q} --log {log:q}"
 
 
 rule save_model:
+    """Fit a final model on all of a subject's or the cohort's data."""
     input:
-        ask.model_inputs,
+        fitted=saving.needs,
+        gates=saving.gates,
     output:
-        paths.model("{model}"),
+        paths.model(MODEL),
     log:
-        paths.log("models/{model}"),
-    conda:
-        "../../envs/gpu.yaml"
+        paths.log("models/{study}/{method}/{variant}/{subject}"),
     resources:
-        **ask.model_resources(),
+        **saving.resources,
         gpu=0,
     params:
-        settings=ask.model_key,
-    message:
-        "Fitting the final model {wildcards.model}"
+        plan=paths.snapshot,
+        model=MODEL,
     shell:
-        "job {log:q} model {wildcards.model} {resources.gpu}"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs model {params.model} --gpus {resources.gpu}'
+        " --plan {params.plan:q} --log {log:q}"

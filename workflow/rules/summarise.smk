@@ -1,79 +1,78 @@
 # From predictions to scores, tables, figures and the report.
 
+scoring = ask.stage("score", "{study}")
+joining = ask.stage("score")
+tabulating = ask.stage("tabulate", "{study}")
+reporting = ask.stage("report")
+
 
 rule score_study:
+    """Score a study's predictions."""
     input:
-        ask.receipts,
+        fitted=scoring.needs,
+        gates=scoring.gates,
     output:
         paths.study_scores("{study}"),
     log:
         paths.log("score/{study}"),
-    conda:
-        "../../envs/cpu.yaml"
     resources:
-        **ask.summary_resources(),
+        **scoring.resources,
     params:
-        settings=ask.study_key,
-    message:
-        "Scoring {wildcards.study}"
+        plan=paths.snapshot,
     shell:
-        "job {log:q} score {wildcards.study}"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs score {wildcards.study}'
+        " --plan {params.plan:q} --log {log:q}"
 
 
 rule scores:
+    """Join the studies' scores."""
     input:
-        [paths.study_scores(study) for study in plan.studies],
+        scores=joining.needs,
+        gates=joining.gates,
     output:
         report(paths.scores, category="Overview"),
     log:
         paths.log("scores"),
     localrule: True
-    conda:
-        "../../envs/cpu.yaml"
     params:
-        studies=list(plan.studies),
-    message:
-        "Joining the scores"
+        plan=paths.snapshot,
     shell:
-        "job {log:q} score"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs score' " --plan {params.plan:q} --log {log:q}"
 
 
 rule tabulate:
+    """Make a study's tables and figures."""
     input:
-        paths.study_scores("{study}"),
-        ask.study_prepared,
+        scored=tabulating.needs,
+        gates=tabulating.gates,
     output:
         paths.summary("{study}"),
         report(directory(paths.tables("{study}")), patterns=["{name}.tsv"], category="{study}"),
         report(directory(paths.figures("{study}")), patterns=["{name}.png"], category="{study}"),
+        paths.document("{study}"),
     log:
         paths.log("tabulate/{study}"),
-    conda:
-        "../../envs/cpu.yaml"
     resources:
-        **ask.summary_resources(),
+        **tabulating.resources,
     params:
-        settings=ask.study_key,
-    message:
-        "Making the tables and figures of {wildcards.study}"
+        plan=paths.snapshot,
     shell:
-        "job {log:q} tabulate {wildcards.study}"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs tabulate {wildcards.study}'
+        " --plan {params.plan:q} --log {log:q}"
 
 
 rule write_report:
+    """Write the report and the findings."""
     input:
-        [paths.summary(study) for study in plan.studies],
-        [paths.quality(subject) for subject in plan.recorded],
-        paths.provenance,
+        summaries=reporting.needs,
+        gates=reporting.gates,
     output:
         report(paths.report, category="Overview"),
         report(paths.findings, category="Overview"),
     log:
         paths.log("report"),
     localrule: True
-    conda:
-        "../../envs/cpu.yaml"
-    message:
-        "Writing the report"
+    params:
+        plan=paths.snapshot,
     shell:
-        "job {log:q} report"
+        '"$PAINEEG_PYTHON" -m paineeg.jobs report' " --plan {params.plan:q} --log {log:q}"

@@ -238,14 +238,22 @@ $defs:
           a GPU and finds none., title: Allow Cpu, type: boolean}
       checkpoint_seconds: {default: 120, description: Seconds between a network's
           checkpoints., minimum: 0, title: Checkpoint Seconds, type: number}
-      folds_per_job: {default: 400, description: Outer folds in any other job. A cross-subject
-          fold counts once for each subject., minimum: 1, title: Folds Per Job, type: integer}
+      container: {default: paineeg.sif, description: 'The image that jobs run in under
+          `--sdm apptainer`; see [the cluster page](cluster.md).', title: Container,
+        type: string}
+      folds_per_job: {default: 400, description: Most outer folds in any other job.
+          A cross-subject fold counts once for each subject., minimum: 1, title: Folds
+          Per Job, type: integer}
       max_threads: {default: 4, description: Most folds that a long CPU job fits side
           by side., minimum: 1, title: Max Threads, type: integer}
       mixed_precision: {default: false, description: Train in 16-bit precision on
           a GPU., title: Mixed Precision, type: boolean}
-      network_folds_per_job: {default: 1, description: Outer folds in a job that trains
-          networks., minimum: 1, title: Network Folds Per Job, type: integer}
+      network_folds_at_once: {default: 4, description: 'Folds that such a job trains
+          side by side on its GPU, each with a core.', minimum: 1, title: Network
+          Folds At Once, type: integer}
+      network_folds_per_job: {default: 40, description: 'Most outer folds in a job
+          that trains networks. With 1, every fold is a job.', minimum: 1, title: Network
+          Folds Per Job, type: integer}
     title: Compute
     type: object
   Dfb:
@@ -1402,8 +1410,9 @@ properties:
       rate: 500.0, reference: recorded}
   compute:
     $ref: '#/$defs/Compute'
-    default: {allow_cpu: false, checkpoint_seconds: 120.0, folds_per_job: 400, max_threads: 4,
-      mixed_precision: false, network_folds_per_job: 1}
+    default: {allow_cpu: false, checkpoint_seconds: 120.0, container: paineeg.sif,
+      folds_per_job: 400, max_threads: 4, mixed_precision: false, network_folds_at_once: 4,
+      network_folds_per_job: 40}
   data_note:
     anyOf:
     - {type: string}

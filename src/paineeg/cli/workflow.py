@@ -11,6 +11,7 @@ from paineeg.errors import InputError
 from paineeg.evaluation.specs import ACROSS
 from paineeg.locations import workflow_root
 from paineeg.planning.discard import discard_folds
+from paineeg.planning.paths import fold_name
 
 
 def _profile(name: str) -> str:
@@ -46,6 +47,8 @@ def snakemake_command(arguments: list[str]) -> list[str]:
 
 
 def run(arguments: Namespace) -> NoReturn:
+    if sys.stderr.isatty() and os.getenv("TERM") != "dumb":
+        os.environ.setdefault("PAINEEG_PROGRESS", "1")
     os.execv(sys.executable, snakemake_command(arguments.rest))
 
 
@@ -76,6 +79,7 @@ def rerun(arguments: Namespace) -> None:
     job, fold = found[number]
     if {"-n", "--dry-run", "--dryrun"} & set(arguments.rest):
         print(f"Would recompute fold {number} in the job {job.name}, and the aggregates.")
+        print(f"Its file: {plan.paths.predictions(study.name, fold_name(fold))}")
         return
     discard_folds(study, job, [fold])
     for flag, values in (("--configfile", arguments.configfile), ("--config", arguments.config)):

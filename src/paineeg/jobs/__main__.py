@@ -1,30 +1,53 @@
-"""`python -m paineeg.jobs SNAPSHOT LOG STAGE ARGUMENTS`, as the rules call it."""
+"""`python -m paineeg.jobs STAGE ARGUMENTS --plan SNAPSHOT --log LOG`, as the rules call it."""
 
+import argparse
 import gc
 import importlib
 import os
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from paineeg.jobs.logs import logged
-from paineeg.planning.plan import Plan
 from paineeg.threads import use_one_thread
 
+# These write a receipt of their own, or need none.
+_UNRECEIPTED = "fit", "fold", "check_gpu"
 
-def main(snapshot: str, log: str, stage: str, *arguments: str) -> None:
+
+def main() -> None:
     use_one_thread()
-    plan = Plan.load(Path(snapshot))
-    with logged(Path(log), Path(plan.paths.problems)):
+    from paineeg.jobs.logs import logged
+    from paineeg.planning.gpu import slurm_gave_gpu
+    from paineeg.planning.plan import Plan
+    from paineeg.planning.receipts import receipted
+    from paineeg.planning.steps import Steps
+
+    parser = argparse.ArgumentParser(description=__doc__, argument_default=argparse.SUPPRESS)
+    parser.add_argument("address", nargs="+")
+    parser.add_argument("--plan", type=Path, required=True)
+    parser.add_argument("--log", type=Path, required=True)
+    parser.add_argument("--threads")
+    parser.add_argument("--gpus")
+    options = vars(parser.parse_args())
+    stage, *arguments = options.pop("address")
+    if "gpus" in options and slurm_gave_gpu():
+        options["gpus"] = "1"
+    plan = Plan.load(options.pop("plan"))
+    with logged(options.pop("log"), Path(plan.paths.problems)):
         # Imports make many objects and no garbage; not tracing them saves a second in every job.
         gc.disable()
         module = importlib.import_module(f"paineeg.jobs.{stage}")
         gc.freeze()
         gc.enable()
-        module.run(plan, *arguments)
+        receipt: AbstractContextManager = nullcontext()
+        if stage not in _UNRECEIPTED:
+            receipt = receipted(Steps(plan).find(stage, *arguments))
+        with receipt:
+            module.run(plan, *arguments, **options)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
     # All is written and closed, and unloading the libraries would take up to a second.
     sys.stdout.flush()
     os._exit(0)

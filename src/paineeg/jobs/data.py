@@ -1,6 +1,10 @@
 """A study's cleaned subjects, pooled and turned into features as folds need them."""
 
+import hashlib
+import json
+from collections import UserDict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,7 +20,27 @@ from paineeg.evaluation.specs import Fold, Variant
 from paineeg.evaluation.splitters import Split
 from paineeg.naming import fingerprint
 from paineeg.planning.study import StudyPlan
-from paineeg.preprocessing.prepared import Prepared, load_signal
+from paineeg.preprocessing.prepared import Prepared, load_discarded, load_signal
+
+
+class Verdicts(UserDict[str, str | None]):
+    """Whether a subject's folds can be made, as found by the check or by any job since.
+
+    Jobs append to one file, and a line that two of them tore is only found out again.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+        for line in path.read_bytes().splitlines() if path.exists() else ():
+            with suppress(ValueError, TypeError):
+                key, verdict = json.loads(line)
+                self.data[key] = verdict
+
+    def __setitem__(self, key: str, verdict: str | None) -> None:
+        self.data[key] = verdict
+        with suppress(OSError), self._path.open("a") as file:
+            file.write(json.dumps([key, verdict]) + "\n")
 
 
 class StudyData:
@@ -25,6 +49,9 @@ class StudyData:
     def __init__(self, study: StudyPlan, load: Callable[[Path], Prepared] = Prepared.load) -> None:
         self.study = study
         self.prepared = cache(lambda subject: load(Path(study.prepared(subject))))
+        # Another loader gives signals that were not cleaned, and so are no part of a run.
+        is_run = load == Prepared.load
+        self._verdicts = cache(lambda subject: Verdicts(study.verdicts(subject)) if is_run else {})
         self._pool: tuple[Any, tuple[Pool | None, dict[str, Unusable]]] | None = None
         self._features: tuple[Any, Any] | None = None
 
@@ -32,9 +59,17 @@ class StudyData:
         return load_signal(Path(self.study.prepared(subject)))
 
     def fingerprint(self, fold: Fold) -> str:
-        """Of the fold's settings and of its cleaned data."""
-        digests = [self.prepared(each).digest for each in self.study.members(fold.subject)]
-        return fingerprint(self.study.fold_key(fold), digests)
+        """Of the fold's settings, its cleaned data, and the names that its predictions give."""
+        members = [self.prepared(each) for each in self.study.members(fold.subject)]
+        data = [(each.digest, [Path(file).name for file in each.files]) for each in members]
+        if fold.variant.name == "artefacts":
+            data += [self._discarded(each.subject) for each in members if not each.problem]
+        return fingerprint(self.study.fold_key(fold), data)
+
+    def _discarded(self, subject: str) -> tuple[str, list[str]]:
+        """What cleaning threw away, which the digest leaves out."""
+        discarded = load_discarded(Path(self.study.prepared(subject)))
+        return hashlib.sha256(discarded.power.tobytes()).hexdigest(), discarded.names
 
     def pool(self, fold: Fold) -> tuple[Pool | None, dict[str, Unusable]]:
         """The fold's usable subjects, and why the others are not."""
@@ -43,9 +78,10 @@ class StudyData:
             layouts, left_out = [], {}
             control = "none" if self.study.design.people else fold.control
             for subject in self.study.members(fold.subject):
+                prepared, known = self.prepared(subject), self._verdicts(subject)
                 try:
                     layouts.append(
-                        usable_layout(self.prepared(subject), *fold[:2], control, self.study.scheme)
+                        usable_layout(prepared, *fold[:2], control, self.study.scheme, known)
                     )
                 except Unusable as reason:
                     left_out[subject] = reason

@@ -1,38 +1,50 @@
 """Fit and test a job's folds. Each is stored when it ends, and stored ones are not fitted again."""
 
+import importlib
 import logging
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from paineeg import __version__
 from paineeg.evaluation.clock import clock_recalls
 from paineeg.evaluation.fitting import predict_rows, train_variant
-from paineeg.evaluation.nesting import Pool
+from paineeg.evaluation.nesting import Pool, thinned
 from paineeg.evaluation.segments import NotInDesign, Unusable
 from paineeg.evaluation.specs import Fold
 from paineeg.evaluation.splitters import Split
-from paineeg.io.atomic import write_json
+from paineeg.io.atomic import write_bytes
 from paineeg.jobs.data import StudyData
 from paineeg.jobs.device import choose_device, runtime_for
+from paineeg.jobs.workers import forked_workers
 from paineeg.methods.base import Workbench
 from paineeg.naming import derive_seed
+from paineeg.planning.batching import Job
 from paineeg.planning.paths import fold_name
 from paineeg.planning.plan import Plan
 from paineeg.planning.rating import RatingPlan
-from paineeg.planning.study import Job
-from paineeg.storage.predictions import read_facts, write_fold
+from paineeg.planning.receipts import Receipt, receipted
+from paineeg.planning.steps import Step, Steps
+from paineeg.storage.predictions import read_facts, read_fold, write_fold
 from paineeg.storage.resume import Scratch
 
 log = logging.getLogger(__name__)
 Outcome = tuple[dict[str, str | None], list[tuple[str, ...]]]
 
 
+def _holds(path: Path, key: str) -> bool:
+    return (read_facts(path) or {}).get("fingerprint") == key
+
+
 class Fitter:
-    def __init__(self, plan: Plan, job: Job, device: str) -> None:
-        self.study, self.job, self.device = plan.studies[job.study], job, device
+    def __init__(self, plan: Plan, job: Job, gpus: int = 0) -> None:
+        self.study, self.job, self._gpus = plan.studies[job.study], job, gpus
         self.data = StudyData(self.study)
+
+    @cached_property
+    def device(self) -> str:
+        """Chosen in the process that trains."""
+        return choose_device(self._gpus, self.study.config.compute) if self.job.network else "cpu"
 
     def run_batch(self, index: int) -> Outcome:
         """Each fold's fingerprint (None if it cannot be made), and who was left out and why."""
@@ -55,13 +67,37 @@ class Fitter:
                     reasons = dict.fromkeys(tested, f"is in a cohort that {reason}") | reasons
                 else:
                     done[name] = key = self.data.fingerprint(fold)
-                    if (read_facts(path) or {}).get("fingerprint") != key:
+                    if not _holds(path, key) and not self._borrow(fold, key, split):
                         self._fit(fold, key, pool, split, shared)
             if done[name] is None:
                 path.unlink(missing_ok=True)
             run = fold.variant.method, fold.variant.name, fold.protocol, fold.control
             absent += [(*run, subject, reason) for subject, reason in reasons.items()]
         return done, absent
+
+    def _borrow(self, fold: Fold, key: str, split: Split) -> bool:
+        """Store another study's predictions as this fold's, where it made the very same fit."""
+        study, twin = self.study, self.study.twin(fold)
+        if twin is None or len(thinned(split[0], fold.variant, study.scheme)) < len(split[0]):
+            return False
+        (lender, lent), paths = twin, study.paths
+        theirs, ours = (lender.name, fold_name(lent)), (study.name, fold_name(fold))
+        if not _holds(paths.predictions(*theirs), StudyData(lender).fingerprint(lent)):
+            return False
+        log.info("Taking %s from the study %s", ours[1], lender.name)
+        table, facts = read_fold(paths.predictions(*theirs))
+        identity = self._identity(fold)
+        columns = {n: table[n] for n in table.column_names if n not in identity and len(table)}
+        if paths.journal(*theirs).exists():
+            write_bytes(paths.journal(*ours), paths.journal(*theirs).read_bytes())
+        facts |= {"fingerprint": key, "fitted_in": lender.name}
+        write_fold(paths.predictions(*ours), identity, columns, facts)
+        return True
+
+    def _identity(self, fold: Fold) -> dict[str, Any]:
+        names = {"study": self.study.name, "method": fold.variant.method}
+        run = {"protocol": fold.protocol, "control": fold.control, "fold": fold.number}
+        return names | {"variant": fold.variant.name} | run
 
     def _fit(self, fold: Fold, key: str, pool: Pool, split: Split, shared: dict[str, Any]) -> None:
         study, name, compute = self.study, fold_name(fold), self.study.config.compute
@@ -77,7 +113,6 @@ class Fitter:
         X = self.data.features(pool, variant, control)
         trained = train_variant(pool, X, split[0], variant, protocol, study.scheme, bench)
         columns = predict_rows(trained, pool, X, split[1], self.device, study.short_path)
-        identity = {"study": study.name, "method": variant.method, "variant": variant.name}
         facts = trained.facts | {
             "fingerprint": key,
             "paineeg": __version__,
@@ -87,12 +122,7 @@ class Fitter:
             "clock": clock_recalls(pool, *split),
         }
         scratch.keep_journal(study.paths.journal(study.name, name))
-        write_fold(
-            study.paths.predictions(study.name, name),
-            identity | {"protocol": protocol, "control": control, "fold": number},
-            columns,
-            facts,
-        )
+        write_fold(study.paths.predictions(study.name, name), self._identity(fold), columns, facts)
         scratch.discard()
 
 
@@ -104,24 +134,33 @@ def _run_batch(index: int) -> Outcome:
     return _fitter.run_batch(index)
 
 
-def run(plan: Plan, name: str, threads: str = "1", gpus: str = "0") -> None:
-    global _fitter
-    job = plan.job(name)
-    if isinstance(study := plan.studies[job.study], RatingPlan):
-        from paineeg.jobs.rating import RatingFitter
-
-        _fitter = RatingFitter(study, job)
-    else:
-        _fitter = Fitter(plan, job, choose_device(int(gpus), plan.config.compute))
+def _outcomes(job: Job, threads: int) -> list[Outcome]:
     indices = range(len(job.batches))
-    if int(threads) > 1 and not job.network:
-        with ProcessPoolExecutor(int(threads), multiprocessing.get_context("fork")) as workers:
-            outcomes = list(workers.map(_run_batch, indices))
-    else:
-        outcomes = list(map(_run_batch, indices))
-    receipt = {
-        "key": _fitter.study.job_key(job),
-        "folds": {name: key for done, _ in outcomes for name, key in done.items()},
-        "left_out": sorted({each for _, absent in outcomes for each in absent}),
-    }
-    write_json(Path(plan.paths.receipt(job.name)), receipt)
+    if min(threads, len(indices)) < 2:
+        return list(map(_run_batch, indices))
+    log.info("Fitting %d folds side by side.", min(threads, len(indices)))
+    if job.network:
+        # Once for all the workers. Each starts CUDA for itself.
+        importlib.import_module("paineeg.models.neural")
+    with forked_workers(threads) as workers:
+        return list(workers.map(_run_batch, indices))
+
+
+def fit_step(plan: Plan, step: Step, threads: int, gpus: int) -> Receipt:
+    global _fitter
+    assert step.job is not None
+    with receipted(step) as receipt:
+        if isinstance(study := plan.studies[step.job.study], RatingPlan):
+            from paineeg.jobs.rating import RatingFitter
+
+            _fitter = RatingFitter(study, step.job)
+        else:
+            _fitter = Fitter(plan, step.job, gpus)
+        outcomes = _outcomes(step.job, threads)
+        receipt["folds"] = {name: key for done, _ in outcomes for name, key in done.items()}
+        receipt["left_out"] = sorted({each for _, absent in outcomes for each in absent})
+    return receipt
+
+
+def run(plan: Plan, name: str, threads: str = "1", gpus: str = "0") -> None:
+    fit_step(plan, Steps(plan).find("fit", name), int(threads), int(gpus))

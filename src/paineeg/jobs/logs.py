@@ -17,7 +17,9 @@ from paineeg.errors import InputError
 from paineeg.io.atomic import write_text
 from paineeg.naming import fingerprint
 
-_FAILED = "Failed: "
+_FAILED, _WAITING = "Failed: ", "Waiting "
+_QUEUED = {"PENDING", "REQUEUED", "REQUEUE_HOLD", "REQUEUE_FED", "SUSPENDED", "COMPLETING"}
+_RUNNING = {"RUNNING", "CONFIGURING", "RESIZING", "SIGNALING", "STAGE_OUT", "STOPPED"}
 
 
 @contextmanager
@@ -60,25 +62,59 @@ def _peak_mb() -> float:
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def _is_alive(place: dict) -> bool:
+def note_waiting(path: Path, where: str) -> None:
+    """For a job that is submitted, perhaps again. The job overwrites this when it starts."""
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f"{_WAITING}{where}\n")
+
+
+def note_failure(path: Path, reason: str) -> None:
+    """What the scheduler saw, for a job that was killed, refused or broken before it could say."""
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a") as file:
+            print(f"\n{_FAILED}{reason}", file=file)
+
+
+def _slurm_state(number: str) -> str | None:
+    """Empty once the job has ended, and None where SLURM cannot be asked."""
+    with suppress(OSError, subprocess.TimeoutExpired):
+        command = ["squeue", "--noheader", "--states=all", "--format=%T", "--jobs", number]
+        state = subprocess.run(command, capture_output=True, text=True, timeout=30).stdout.strip()
+        return state if state in _QUEUED | _RUNNING else ""
+    return None
+
+
+def _runs_here(place: dict) -> bool:
+    """A process on another host is taken to be alive."""
     import psutil
 
-    if place["slurm"]:
-        with suppress(OSError, subprocess.TimeoutExpired):
-            command = ["squeue", "--noheader", "--states=R,CG", "--jobs", place["slurm"]]
-            return bool(subprocess.run(command, capture_output=True, timeout=30).stdout.strip())
     return place["host"] != socket.gethostname() or psutil.pid_exists(place["pid"])
 
 
+def _lines(path: Path) -> list[str]:
+    return path.read_text(errors="replace").splitlines() if path.exists() else []
+
+
+def waiting_in(path: Path) -> str | None:
+    """What the job of this log was last waiting for, if it has not started."""
+    lines = _lines(path)
+    return lines[0].removeprefix(_WAITING) if len(lines) == 1 and _WAITING in lines[0] else None
+
+
 def failure_in(path: Path) -> str | None:
-    """Why the job that wrote this log failed; None if it has not started, runs, or is done."""
-    lines = path.read_text(errors="replace").splitlines() if path.exists() else []
+    """Why the job that wrote this log failed; None if it waits, runs, or is done."""
+    lines = _lines(path)
     if not lines or any(line.startswith("Done in ") for line in lines):
         return None
-    for line in lines:
-        if line.startswith(_FAILED):
-            return line.removeprefix(_FAILED)
+    said = next((line.removeprefix(_FAILED) for line in lines if line.startswith(_FAILED)), None)
+    if not lines[0].startswith("{"):
+        return said
     with suppress(ValueError):
-        if _is_alive(json.loads(lines[0])):
+        place = json.loads(lines[0])
+        state = _slurm_state(place["slurm"]) if place["slurm"] else None
+        # A job that SLURM has requeued keeps the log of its last start.
+        if state in _QUEUED or (not said and (state or (state is None and _runs_here(place)))):
             return None
-    return "killed before it ended (cancelled, preempted, or out of time or memory)"
+    return said or "killed before it ended (cancelled, preempted, or out of time or memory)"

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from paineeg.evaluation.specs import Fold
+from paineeg.evaluation.specs import Fold, Variant
+from paineeg.planning.batching import Job
 from paineeg.planning.sizes import Sizes, recorded_bytes
-from paineeg.planning.study import Job, StudyPlan
+from paineeg.planning.study import StudyPlan
 from paineeg.preprocessing.prepared import Prepared
 
 # An assumption, not a measurement: how many cores' work one GPU does.
@@ -42,7 +43,7 @@ class Costs:
         self.sizes = Sizes()
         self._folds: dict[tuple, Need] = {}
 
-    def _fold(self, study: StudyPlan, fold: Fold, members: list[Prepared]) -> Need:
+    def _fold(self, study: StudyPlan, fold: Fold, members: list[Prepared], is_lent: bool) -> Need:
         variant, scheme = fold.variant, study.scheme
         used = [self.sizes.used(each, variant.task) for each in members]
         seconds, windows = (sum(values) for values in zip(*used, strict=True))
@@ -53,6 +54,8 @@ class Costs:
         cost = variant.cost
         one_pass = cost.seconds * (train / 300) ** cost.windows * (channels / 32) ** cost.channels
         passes = (inner + 0.5 * variant.network) if variant.tuned else 1
+        if is_lent and train < scheme.max_train_windows:
+            passes = 0
         bands, rate = len(variant.view.bands) or 1, variant.view.rate or members[0].rate
         memory = 3 * max(map(_signal_mb, members)) + 12e-6 * seconds * rate * channels * bands
         if variant.network:
@@ -71,9 +74,10 @@ class Costs:
         for batch in batches:
             # Siblings share the dear part, except in the study rating, where they share little.
             folds = batch if study.name == "rating" else batch[:1]
-            key = batch[0].variant, batch[0].protocol, identity
+            is_lent = bool(study.lender and study.twin(batch[0]))
+            key = batch[0].variant, batch[0].protocol, len(batch), is_lent, identity
             if key not in self._folds:
-                needs = [self._fold(study, fold, members) for fold in folds]
+                needs = [self._fold(study, fold, members, is_lent) for fold in folds]
                 self._folds[key] = needs[0]._replace(seconds=sum(each.seconds for each in needs))
             seconds, memory, disk = self._folds[key]
             yield Need(seconds + _FOLD_SECONDS * len(batch), memory, disk * len(batch))
@@ -85,6 +89,14 @@ class Costs:
         seconds, memory, disk = zip(*self._batches(study, job.batches), strict=True)
         start, base = _START_SECONDS[job.network], _BASE_MB[job.network]
         return Need(start + sum(seconds), base + max(memory), sum(disk))
+
+    def model(self, study: StudyPlan, variant: Variant, subject: str | None) -> Need:
+        """A final model takes about as long as one of its folds."""
+        fold = next(fold for fold in study.homes(subject) if fold.variant is variant)
+        start, base = _START_SECONDS[variant.network], _BASE_MB[variant.network]
+        members = [self.sizes.prepared(study, each) for each in study.members(subject)]
+        need = self._fold(study, fold, members, is_lent=False)
+        return Need(start + need.seconds, base + need.memory_mb, need.disk_mb)
 
     def preparation(self, study: StudyPlan, subject: str) -> Need:
         megabytes = recorded_bytes(study, subject) / 1e6

@@ -1,44 +1,80 @@
-"""Whether a job's stored work still answers to the settings and the data."""
+"""Whether a job's stored work still answers to the settings and the data.
+
+Only receipts and the content of files decide: no modification time, and no record of Snakemake's.
+"""
 
 import os
+from collections.abc import Callable
+from enum import Enum, auto
 from functools import cache
 from pathlib import Path
 
-from paineeg.io.atomic import read_json
-from paineeg.io.readers import companions
-from paineeg.planning.plan import Plan
-from paineeg.planning.study import Job, StudyPlan
+from paineeg.planning.receipts import Receipt, files_of, read_receipt, stamps
+from paineeg.planning.sources import Checksums
+from paineeg.planning.steps import Step, Steps
 
 
-def source_files(plan: Plan, study: StudyPlan, subject: str) -> list[str]:
-    table = plan.events.rating_table
-    files = [table.path if table else None]
-    for entry in study.entries[subject]:
-        sidecars = [] if plan.simulated else companions(Path(entry.path))
-        files += [entry.path, entry.events, entry.channels, *map(str, sidecars)]
-    return [file for file in dict.fromkeys(files) if file]
+class State(Enum):
+    CURRENT = auto()
+    # Nothing has changed, but some of its files are gone.
+    PURGED = auto()
+    OUTDATED = auto()
 
 
-def _modified(path: str) -> float:
-    """A missing file is still to be written, and so is newer than any other."""
+def _listing(folder: str) -> set[str]:
     try:
-        return os.stat(path).st_mtime  # noqa: PTH116
-    except FileNotFoundError:
-        return float("inf")
+        return set(os.listdir(folder))  # noqa: PTH208
+    except OSError:
+        return set()
 
 
 class Freshness:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self._data_modified = cache(self._newest)
+    """The state of the files when it was first asked."""
 
-    def _newest(self, study: StudyPlan, subject: str) -> float:
-        files = study.prepared(subject), *source_files(self.plan, study, subject)
-        return max(map(_modified, files))
+    def __init__(self, steps: Steps, is_forced: Callable[[Step], bool] | None = None) -> None:
+        self.steps, self._is_forced = steps, is_forced
+        self.checksums = Checksums(Path(steps.paths.checksums))
+        self.state, self._listing = cache(self._state), cache(_listing)
+        self._stamps: dict[Step, Receipt] = {}
 
-    def is_done(self, study: StudyPlan, job: Job) -> bool:
-        receipt = study.paths.receipt(job.name)
-        if (written := _modified(receipt)) == float("inf"):
+    def is_done(self, step: Step) -> bool:
+        return self.state(step) is State.CURRENT
+
+    def exists(self, file: str) -> bool:
+        folder, _, name = file.rpartition("/")
+        return name in self._listing(folder)
+
+    def _needs_hold(self, step: Step) -> bool:
+        """Folds outlive the cleaned signal, unless cleaning it again gives another one."""
+        allowed = (State.CURRENT, State.PURGED) if step.job else (State.CURRENT,)
+        return all(self.state(need) in allowed for need in step.needs)
+
+    def _sources_hold(self, step: Step, receipt: Receipt) -> bool:
+        stored = receipt["sources"]
+        found = [self.checksums.of(file, stored) for file in step.sources()]
+        return found == [checksum for checksum, _ in stored.values()]
+
+    def _holds_lone_fold(self, step: Step) -> bool:
+        """A fold that is asked for by its file may be there from its usual job."""
+        if step.job is None or step.receipt in step.outputs:
             return False
-        changed = max(self._data_modified(study, each) for each in study.members(job.subject))
-        return changed <= written and read_json(Path(receipt))["key"] == study.job_key(job)
+        usual = self.steps.plan.studies[step.job.study].job_of(step.job.folds[0])
+        return self.is_done(self.steps.find("fit", usual.name)) and self.exists(step.outputs[0])
+
+    def _state(self, step: Step) -> State:
+        if self._is_forced and self._is_forced(step):
+            return State.OUTDATED
+        if self._holds_lone_fold(step):
+            return State.CURRENT
+        receipt = read_receipt(step) if self.exists(step.receipt) else None
+        if (
+            receipt is None
+            or receipt["key"] != step.key
+            or not self._needs_hold(step)
+            or receipt["needs"] != stamps(self._stamps[need] for need in step.needs)
+            or not self._sources_hold(step, receipt)
+        ):
+            return State.OUTDATED
+        self._stamps[step] = {"stamp": receipt["stamp"]}
+        files = *step.outputs, *files_of(step, receipt)
+        return State.CURRENT if all(map(self.exists, files)) else State.PURGED

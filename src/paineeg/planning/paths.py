@@ -5,11 +5,19 @@ from pathlib import Path
 from paineeg.evaluation.specs import Fold
 from paineeg.naming import subject_slug
 
+# The wildcards of `fold_name`.
+FOLD = "{method}/{variant}/{protocol}/{subject}/fold-{fold}"
+# Beside a cleaned subject: which folds its signal serves. Any job may add to it.
+VERDICTS = ".usable"
+
+
+def run_name(fold: Fold) -> str:
+    return fold.protocol if fold.control == "none" else f"{fold.protocol}-{fold.control}"
+
 
 def fold_name(fold: Fold) -> str:
-    run = fold.protocol if fold.control == "none" else f"{fold.protocol}-{fold.control}"
-    where = f"{fold.variant.method}/{fold.variant.name}/{run}/{subject_slug(fold.subject)}"
-    return f"{where}/fold-{fold.number:02}"
+    where = f"{fold.variant.method}/{fold.variant.name}/{run_name(fold)}"
+    return f"{where}/{subject_slug(fold.subject)}/fold-{fold.number:02}"
 
 
 class RunPaths:
@@ -23,6 +31,10 @@ class RunPaths:
         self.provenance = f"{root}/provenance.json"
         self.resolved_config = f"{root}/config.resolved.yaml"
         self.snapshot = f"{root}/work/plan.json"
+        self.job_config = f"{root}/work/job-config.json"
+        self.started = f"{root}/work/started"
+        self.checksums = f"{root}/work/checksums.json"
+        self.gpu = f"{root}/work/gpu.json"
         self.checked = f"{root}/work/checked.txt"
         self.problems = f"{root}/work/problems"
         self.receipts = f"{root}/work/jobs"
@@ -57,6 +69,9 @@ class RunPaths:
 
     def figures(self, study: str) -> str:
         return f"{self.root}/{study}/figures"
+
+    def document(self, study: str) -> str:
+        return f"{self.root}/{study}/document.tex"
 
     def summary(self, study: str) -> str:
         return f"{self.root}/work/summaries/{study}.json"

@@ -14,12 +14,14 @@ from paineeg.evaluation.specs import Variant
 from paineeg.io.atomic import read_json, write_json
 from paineeg.io.bids import stated_mains
 from paineeg.io.events import read_events_file, select_events
+from paineeg.io.feature_table import read_people
 from paineeg.io.sheet import Entry, read_entries
 from paineeg.naming import subject_slug
+from paineeg.planning.batching import Job, lone_job
 from paineeg.planning.outline import Outline, outline_if_known
-from paineeg.planning.paths import RunPaths
+from paineeg.planning.paths import RunPaths, fold_name
 from paineeg.planning.rating import RatingPlan
-from paineeg.planning.study import Job, StudyPlan, cuts_trials, recordings_folder
+from paineeg.planning.study import StudyPlan, cuts_trials, recordings_folder
 
 LASER_PREFIX = "L"
 
@@ -61,17 +63,16 @@ class Plan:
         entries: Sequence[Entry],
         labels: Sequence[str] | None,
         outlines: Mapping[str, Outline | None] | None = None,
+        tabled: Mapping[str, str] | None = None,
     ) -> None:
         self.config, self.entries = config, entries
         self.outlines = self._read_outlines() if outlines is None else outlines
         self.labels = tuple(labels) if labels else None
         self.paths = RunPaths(config.results_dir, config.name)
-        self.studies = {
-            name: (RatingPlan if name == "rating" else StudyPlan)(
-                name, config, self._entries_of(name), self.labels, self.paths, self.outlines
-            )
-            for name in config.study_names()
-        }
+        self.tabled = self._read_tabled() if tabled is None else tabled
+        self.studies = {name: self._study(name) for name in config.study_names()}
+        if "benchmark" in self.studies:
+            self.studies["benchmark"].lender = self.studies.get("dfb")
         self.subjects = {
             subject_slug(subject): subject
             for study in self.studies.values()
@@ -112,14 +113,15 @@ class Plan:
         """Jobs read this, so that they see the run as it was started."""
         entries = [asdict(entry) for entry in self.entries]
         content = {"config": self.config.model_dump(), "entries": entries, "labels": self.labels}
-        write_json(Path(self.paths.snapshot), content | {"outlines": self.outlines})
+        design = {"outlines": self.outlines, "tabled": self.tabled}
+        write_json(Path(self.paths.snapshot), {**content, **design})
 
     @classmethod
     def load(cls, snapshot: Path) -> "Plan":
         stored = read_json(snapshot)
         entries = [Entry(**entry) for entry in stored["entries"]]
         config = Config.model_validate(stored["config"])
-        return cls(config, entries, stored["labels"], stored["outlines"])
+        return cls(config, entries, stored["labels"], stored["outlines"], stored.get("tabled"))
 
     @staticmethod
     def _events_of(config: Config) -> Events:
@@ -138,6 +140,21 @@ class Plan:
     @property
     def simulated(self) -> bool:
         return self.config.simulated
+
+    def _read_tabled(self) -> dict[str, str]:
+        """Each person in the feature table, with their cohort."""
+        table = self.config.feature_table
+        return read_people(Path(table).expanduser().resolve(), self.config.events) if table else {}
+
+    def _study(self, name: str) -> StudyPlan:
+        shared = name, self.config, self._entries_of(name), self.labels, self.paths
+        if name == "rating":
+            return RatingPlan(*shared, self.tabled)
+        return StudyPlan(*shared, self.outlines)
+
+    def listed_subjects(self, study: str) -> list[str]:
+        """Whether or not this run has the study."""
+        return list(self._entries_of(study))
 
     def _by_subject(self) -> dict[str, list[Entry]]:
         grouped: dict[str, list[Entry]] = {}
@@ -163,8 +180,7 @@ class Plan:
         if self.simulated:
             sizes, prefix = self.config.simulation.subjects, ""
             if isinstance(sizes, dict):
-                defaults = type(self.config.simulation)().subjects
-                sizes = (defaults | sizes)[study]  # type: ignore[operator, index]
+                sizes = sizes[study]
             if cuts_trials(self.config, study):
                 prefix = LASER_PREFIX
             for subject in (f"{prefix}{number:02}" for number in range(1, sizes + 1)):
@@ -189,7 +205,23 @@ class Plan:
 
     def job(self, name: str) -> Job:
         study, slug, _ = name.split("/")
-        return self.studies[study].jobs_of(self.subjects.get(slug))[name]
+        planned, subject = self.studies[study], self.subjects.get(slug)
+        jobs = planned.jobs_of(subject) if subject in (None, *planned.subjects) else {}
+        if name not in jobs:
+            raise InputError(f"This run has no job {name}. A dry run lists its jobs.")
+        return jobs[name]
+
+    def lone_job(self, study: str, name: str) -> Job:
+        """A job of the one fold that `fold_name` gives this name."""
+        planned, slug = self.studies[study], name.split("/")[3]
+        subject = self.subjects.get(slug)
+        for fold in planned.homes(subject) if subject in (None, *planned.subjects) else ():
+            if fold_name(fold) == name:
+                return lone_job(study, fold)
+        raise InputError(
+            f"The study {study} has no fold {name}. A fold's file is named "
+            f"{study}/predictions/METHOD/VARIANT/PROTOCOL/sub-SUBJECT/fold-NN.parquet."
+        )
 
     @cached_property
     def models(self) -> dict[str, ModelPlan]:

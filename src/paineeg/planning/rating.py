@@ -5,10 +5,8 @@ from pathlib import Path
 
 from paineeg.config.run import Config
 from paineeg.evaluation.specs import ACROSS, Variant
-from paineeg.io.feature_table import read_people
 from paineeg.io.sheet import Entry
 from paineeg.naming import fingerprint
-from paineeg.planning.outline import Outline
 from paineeg.planning.paths import RunPaths
 from paineeg.planning.protocols import Protocols
 from paineeg.planning.study import StudyPlan
@@ -27,15 +25,15 @@ class RatingPlan(StudyPlan):
         entries: Mapping[str, Sequence[Entry]],
         labels: tuple[str, ...] | None,
         paths: RunPaths,
-        outlines: Mapping[str, Outline | None],
+        cohorts: Mapping[str, str],
     ) -> None:
+        """`cohorts` has everyone in the feature table, if there is one."""
         self.table = config.feature_table and str(Path(config.feature_table).expanduser().resolve())
         if self.table:
             entries = {TABLE: [Entry(TABLE, self.table, place=self.table)]}
         super().__init__(name, config, entries, labels, paths, {})
         people = dict(entries)
         if self.table:
-            cohorts = read_people(Path(self.table), config.events)
             self.scheme = self.scheme._replace(cohorts=tuple(p for p in cohorts.items() if p[1]))
             people = dict.fromkeys(cohorts, ())
             # The recipe has no part in a table; the chosen columns take its place.

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
@@ -13,8 +13,9 @@ from paineeg.errors import InputError
 from paineeg.evaluation.specs import BY_DESIGN, Fold, Scheme, Variant
 from paineeg.io.sheet import Entry
 from paineeg.naming import fingerprint, subject_slug
+from paineeg.planning.batching import Job, pack_jobs
 from paineeg.planning.outline import Outline
-from paineeg.planning.paths import RunPaths
+from paineeg.planning.paths import VERDICTS, RunPaths
 from paineeg.planning.protocols import Protocols
 from paineeg.studies import study_module
 from paineeg.studies.base import Setting
@@ -23,25 +24,16 @@ from paineeg.studies.base import Setting
 RESULTS_VERSION = 2
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    """The folds of one inner tuple share their transformer."""
-
-    name: str
-    study: str
-    subject: str | None
-    network: bool
-    batches: tuple[tuple[Fold, ...], ...]
-
-    @property
-    def folds(self) -> list[Fold]:
-        return [fold for batch in self.batches for fold in batch]
-
-
 def recordings_folder(recordings: str) -> Path:
     """What a user's paths are relative to: the sheet's folder, or the BIDS root."""
     source = Path(recordings).expanduser()
     return source if source.is_dir() else source.parent
+
+
+def _without_places(entry: Entry) -> dict[str, object]:
+    """A row's place changes when another is put above it, and a folder when the project moves."""
+    files = {key: getattr(entry, key) for key in ("path", "events", "channels")}
+    return vars(entry) | {"place": ""} | {key: f and Path(f).name for key, f in files.items()}
 
 
 def cuts_trials(config: Config, study: str) -> bool:
@@ -81,7 +73,10 @@ class StudyPlan:
         self.design = Protocols(self.setting, self.scheme, entries, outlines)
         self.protocols, self.notes = self.design.listed, self.design.notes
         self.held_out = self.design.held_out["subject"]
+        # A study whose networks this one may share; see `twin`.
+        self.lender: StudyPlan | None = None
         self._jobs: dict[str | None, dict[str, Job]] = {}
+        self._homes: dict[str | None, dict[Fold, Job]] = {}
 
     @cached_property
     def variants(self) -> list[Variant]:
@@ -111,6 +106,9 @@ class StudyPlan:
 
     def prepared(self, subject: str) -> str:
         return self.paths.prepared(self.recipe_key, subject_slug(subject))
+
+    def verdicts(self, subject: str) -> Path:
+        return Path(self.prepared(subject)).with_suffix(VERDICTS)
 
     def short_path(self, file: str) -> str:
         """A recording's path as the sheet gives it, which stays true when the folder moves."""
@@ -167,20 +165,47 @@ class StudyPlan:
     def jobs_of(self, subject: str | None) -> dict[str, Job]:
         """A subject's jobs, or the cohort's, by name."""
         if subject not in self._jobs:
-            batches = list(self._batches(subject))
-            prefix, jobs = f"{self.name}/{subject_slug(subject)}", {}
+            batches, jobs = list(self._batches(subject)), []
             for network in (True, False):
                 own = [batch for batch in batches if batch[0].variant.network == network]
-                size = self.batch_size(subject, network)
-                for start in range(0, len(own), size):
-                    variant, protocol, control, _, number = own[start][0]
-                    name = f"{prefix}/{variant.method}_{variant.name}_{protocol}_{control}_{number}"
-                    name += ".network" if network else ".models"
-                    jobs[name] = Job(
-                        name, self.name, subject, network, tuple(own[start : start + size])
-                    )
-            self._jobs[subject] = jobs
+                jobs += pack_jobs(
+                    self.name, subject, network, own, self.batch_size(subject, network)
+                )
+            self._jobs[subject] = {job.name: job for job in jobs}
         return self._jobs[subject]
+
+    def homes(self, subject: str | None) -> dict[Fold, Job]:
+        """The job that holds each of a subject's folds, or of the cohort's."""
+        if subject not in self._homes:
+            jobs = self.jobs_of(subject).values()
+            self._homes[subject] = {fold: job for job in jobs for fold in job.folds}
+        return self._homes[subject]
+
+    def job_of(self, fold: Fold) -> Job:
+        return self.homes(fold.subject)[fold]
+
+    @cached_property
+    def _twin_variants(self) -> dict[Variant, Variant]:
+        if self.lender is None or self.lender.recipe_key != self.recipe_key:
+            return {}
+        return {
+            own: other
+            for own in self.variants
+            for other in self.lender.variants
+            if own.network and replace(own, all_windows=other.all_windows).key == other.key
+        }
+
+    def twin(self, fold: Fold) -> "tuple[StudyPlan, Fold] | None":
+        """The lender's fold that is the same fit, unless this study thins the training set."""
+        lender, variant = self.lender, self._twin_variants.get(fold.variant)
+        if lender is None or variant is None:
+            return None
+        if lender.members(fold.subject) != self.members(fold.subject):
+            return None
+        other = fold._replace(variant=variant)
+        if fold.subject not in (None, *lender.subjects) or other not in lender.homes(fold.subject):
+            return None
+        return (lender, other) if lender.fold_key(other) == self.fold_key(other) else None
 
     def jobs_with(self, variant: Variant, subject: str | None) -> list[Job]:
         jobs = self.jobs_of(subject).values()
@@ -216,11 +241,11 @@ class StudyPlan:
 
     @cached_property
     def input_keys(self) -> dict[str, str]:
-        """For each subject, stands for the recipe, the files and how they are labelled."""
-        shared = RESULTS_VERSION, self.recipe_key, self.config.events.model_dump()
-        # A row's place changes when another subject's row is put above it.
+        """For each subject, stands for the recipe and the sheet's rows, wherever they now lie."""
+        events = self.config.events.model_dump(exclude={"rating_table": {"path"}})
+        shared = RESULTS_VERSION, self.recipe_key, events
         return {
-            subject: fingerprint(shared, [vars(entry) | {"place": ""} for entry in entries])
+            subject: fingerprint(shared, [_without_places(entry) for entry in entries])
             for subject, entries in self.entries.items()
         }
 

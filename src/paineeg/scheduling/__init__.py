@@ -1,0 +1,1 @@
+"""The side of the workflow that faces Snakemake and SLURM. The Snakefile imports it."""
