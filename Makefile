@@ -6,7 +6,7 @@ INSTALLED := .venv/.installed
 .PHONY: demo test lint docs pictures bench battery install settings
 
 demo: $(INSTALLED)
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/paineeg run --cores $(CORES)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadgroup
