@@ -1,7 +1,18 @@
-"""Designs laid over muse-twice, whose two files hold the same task and so no effect."""
+"""Designs laid over muse-twice, whose two files hold the same task and so no effect.
+
+`python tests/overlays.py MUSE FOLDER` prints the table of docs/validation.md.
+"""
+
+import sys
+from pathlib import Path
 
 import mne
 import numpy as np
+from support import run_here
+
+from paineeg.reporting.results import Results
+from paineeg.reporting.verdicts import finding_of
+from paineeg.threads import use_one_thread
 
 SECONDS = 238
 
@@ -82,3 +93,19 @@ def write_design(muse, folder, name, effect=0, seed=0):
         "evaluation": {"outer_folds": 4, "inner_folds": 2, "subject_folds": 4},
         "benchmark": {"methods": ["tangent_space", "band_power"], "stride": 1},
     }
+
+
+def _cells(muse, folder, name, effect):
+    settings = write_design(muse, folder / f"{name}-{effect}", name, effect)
+    settings["benchmark"]["methods"] = ["tangent_space"]
+    results = Results(run_here(settings).studies["benchmark"])
+    found = finding_of(results, results.study.variants[0], 1)
+    return f"`{found.kind}`, {found.protocol}: {found.score:.2f}", f"{found.clock:.2f}"
+
+
+if __name__ == "__main__":
+    use_one_thread()
+    print("| Design | No effect | Its clock | An effect added |\n|---|---|---|---|")
+    for design in DESIGNS:
+        plain, added = (_cells(*map(Path, sys.argv[1:3]), design, size) for size in (0, 0.5))
+        print(f"| {design} | {' | '.join(plain)} | {added[0]} |", flush=True)
