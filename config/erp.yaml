@@ -4,6 +4,7 @@ name: erp
 data_note: Visual evoked potentials (Begleiter, UCI EEG Database), not pain data.
 design: trials
 studies: [autoencoder]
+protocols: [subject]  # 20 trials a person are too few for folds within one
 labels: [single, match]
 line_frequency: 60
 compute: {network_folds_per_job: 12}

@@ -11,7 +11,7 @@ import paineeg
 from paineeg.models.networks.dfb import output_length
 from paineeg.studies.dfb import LEAST_SAMPLES
 
-ESTIMATORS = [name for name in paineeg.__all__ if not name.endswith("KFold")]
+ESTIMATORS = paineeg.__all__
 # The settings and the shape of an epoch, for a quick fit.
 FITS = {
     "ECSP": ({}, (6, 50)),

@@ -38,9 +38,20 @@ def held_sessions(y: np.ndarray, sessions: np.ndarray, most: int) -> list[np.nda
 class PurgedKFold(BaseCrossValidator):
     """Tests a contiguous block of each class, and trains on nothing near those blocks.
 
-    `groups` are the windows' onsets in seconds; without them, windows are taken to lie end to
-    end. At least `window + ring_time` seconds part every training sample from every test sample.
-    `shift` moves the blocks' bounds by that share of a block, which gives other splits.
+    `split` needs the classes `y`, (n_windows,). `groups`, as long, are the windows' onsets
+    in seconds; without them, windows are taken to lie end to end. At least `window + ring_time`
+    seconds part every training sample from every test sample.
+
+    Parameters
+    ----------
+    n_splits : int, default=10
+        Blocks of each class, and so folds.
+    window : float, default=1.0
+        A window's length in seconds.
+    ring_time : float, default=0.8
+        Seconds over which filters spread the signal. The default suits the delta band.
+    shift : float, default=0.0
+        Moves the blocks' bounds by this share of a block, which gives other splits.
     """
 
     __metadata_request__split = {"groups": True}
@@ -71,7 +82,15 @@ class PurgedKFold(BaseCrossValidator):
 
 
 class SubjectKFold(BaseCrossValidator):
-    """Holds out whole subjects, named by `groups`: one at a time, or in `n_splits` groups."""
+    """Holds out whole subjects, whom `groups`, of shape (n_windows,), names.
+
+    Parameters
+    ----------
+    n_splits : int or None, default=None
+        Groups of subjects, and so folds. With None, each subject is held out alone.
+    random_state : int, default=0
+        Seeds how subjects are dealt into the groups.
+    """
 
     __metadata_request__split = {"groups": True}
 
