@@ -29,7 +29,7 @@ _RATE = 500
 _SECONDS, _HELD, _GAP = 58, (23, 35), 2
 _HELD_CROPS = 48
 _EVERY = 5
-_MOST_STEPS = 400
+_MOST_STEPS, _OUR_MOST_STEPS = 400, 60
 Split = tuple[Windows, np.ndarray, Windows, np.ndarray]
 
 
@@ -51,11 +51,11 @@ def _split(folder: Path, subject: str) -> Split:
 
 def _ours(split: Split, seed: int) -> tuple[float, int]:
     X, y, held, truth = split
-    for steps in range(_EVERY, _MOST_STEPS + 1, _EVERY):
+    for steps in range(_EVERY, _OUR_MOST_STEPS + 1, _EVERY):
         seconds, model = timed(partial(DFBConvNet(steps, random_state=seed).fit, X, y))
         if balanced_accuracy(truth, model.predict(held)) >= GOAL:
             return seconds, steps
-    return np.inf, _MOST_STEPS
+    return np.inf, _OUR_MOST_STEPS
 
 
 class _Baseline:
