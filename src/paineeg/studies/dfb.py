@@ -19,7 +19,7 @@ SOURCE = Source(
 RATE = 500
 _BASELINES = "paineeg.methods.baselines"
 # One band's step on the reference core, which has bfloat16.
-_STEP_SECONDS = {"auto": 0.03, "float32": 0.055}
+_STEP_SECONDS = {"auto": 0.026, "float32": 0.055}
 # Steps after which one band's run is pruned. A random start takes twice as many.
 _PRUNED_AT = 125
 # Setting up takes about as long as this many steps, and so does each scoring.
