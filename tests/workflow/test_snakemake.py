@@ -1,5 +1,6 @@
 """The workflow through Snakemake itself."""
 
+import base64
 import json
 import os
 import pty
@@ -32,6 +33,13 @@ def in_a_terminal(folder, *arguments):
             shown += chunk
     assert process.wait() == 0, shown.decode()
     return shown.decode()
+
+
+def marked_incomplete(folder, output):
+    name = base64.urlsafe_b64encode(bytes(output)).decode()
+    (mark := folder / ".snakemake/incomplete" / name).parent.mkdir(exist_ok=True)
+    mark.write_text("{}")
+    return mark
 
 
 def stamps(root):
@@ -72,7 +80,10 @@ def test_a_run_and_its_reruns(sheet, tmp_path):
 
     before, expected = stamps(root), predictions(root)
     fold = "--study elm --method kernel_elm --protocol purged --subject 02 --fold 2"
+    # As if the check had outlived a killed run.
+    unfinished = marked_incomplete(folder, root / "work/checked.txt")
     jobs = planned(paineeg(folder, "rerun", *fold.split(), "--cores", "2", *config))
+    assert not unfinished.exists()
     assert set(jobs) == {
         "start",
         "fit_models",

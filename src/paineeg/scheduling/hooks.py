@@ -111,7 +111,7 @@ class Run:
                     discard.discard_folds(study, step.job, step.job.folds)
             elif self.freshness.is_done(step):
                 # A job that outlived a killed run has its receipt, though Snakemake saw no end.
-                for file in dag.forcefiles.intersection(job.output):
+                for file in filter(dag.forcefiles.__contains__, job.output):
                     self.workflow.persistence.cleanup_metadata(file)
         for study in self.plan.studies.values():
             for step in filter(self.freshness.is_done, self.steps.cleaned(study)):

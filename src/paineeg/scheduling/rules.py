@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from snakemake.io import ancient
+from snakemake.io import IOFile, ancient
 from snakemake.settings.types import DeploymentMethod
 
 from paineeg.errors import InputError
@@ -181,8 +181,14 @@ class Rules:
         return list(files(step))
 
     def _waits_for_gpu_check(self, step: Step) -> bool:
-        is_network = step.job is not None and step.job.network
-        return is_network and (self.requests.has_gpu or self._is_remote)
+        if step.job is None or not step.job.network:
+            return False
+        if self._run and self._run.freshness.is_done(step):
+            # As when it ran, since an importing workflow may rerun jobs whose inputs have changed.
+            return self.paths.gpu in (
+                self.workflow.persistence.input(IOFile(step.outputs[0])) or ()
+            )
+        return self.requests.has_gpu or self._is_remote
 
     def needs(self, address: Address) -> list[Any]:
         return self._inputs(address, lambda step: (need.outputs[0] for need in step.needs))
