@@ -103,6 +103,11 @@ def waits(monkeypatch):
         yield mode.waits
 
 
+def fresh():
+    """Windows of a new array, which cannot find an upload left over from an earlier fit."""
+    return Windows(SIGNAL.copy(), X.starts, X.length)
+
+
 def counted(waits, work):
     waits.clear()
     work()
@@ -121,23 +126,21 @@ def test_the_stand_in_catches_what_it_should(waits):
 @pytest.mark.parametrize("kind", [DFBConvNet, Autoencoder])
 def test_a_step_never_makes_the_gpu_wait(kind, waits):
     def fit(steps):
-        return counted(waits, lambda: kind(steps=steps, batch_size=4).fit(X, Y, Runtime("cuda")))
+        model = kind(steps=steps, batch_size=4)
+        return counted(waits, lambda: model.fit(fresh(), Y, Runtime("cuda")))
 
     assert fit(1) == fit(3) > 0
 
 
 @pytest.mark.parametrize("spacing", [20, 290], ids=["dense", "in batches"])
 def test_scoring_on_the_way_waits_only_for_its_rows_and_result(spacing, waits):
-    held = Windows(SIGNAL, spacing * np.arange(100), 500), np.arange(100) % 2
-
     def curve(lengths):
-        model = DFBConvNet(batch_size=4)
-        return counted(
-            waits, lambda: model.learning_curve(X, Y, held, lengths, Runtime("cuda"), "")
-        )
+        model, windows, runtime = DFBConvNet(batch_size=4), fresh(), Runtime("cuda")
+        held = Windows(windows.signal, spacing * np.arange(100), 500), np.arange(100) % 2
+        return counted(waits, lambda: model.learning_curve(windows, Y, held, lengths, runtime, ""))
 
     assert curve([1, 3]) - curve([1]) == (2 if spacing == 20 else 1)
-    assert waits.count(("up", SIGNAL.shape)) <= 1
+    assert waits.count(("up", SIGNAL.shape)) == 1
 
 
 def test_inner_folds_share_one_upload_of_the_signal(waits):
