@@ -88,6 +88,7 @@ def cross_subject(folder: Path, config: list[str]) -> None:
             f"simulation={{subjects: {count}}}",
             "cleaning={ica: false}",
             f"dfb={{{own}}}",
+            "compute={network_folds_per_job: 1}",
             *config,
         ]
         plan = Plan.of(given_settings([], settings), ["the command line"])

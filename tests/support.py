@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ SMALL = {
 
 def small(folder, sheet, **changes):
     where = {"results_dir": str(folder / "results"), "recordings": sheet and str(sheet)}
-    return merge(SMALL | where, changes)
+    return merge(deepcopy(SMALL) | where, changes)
 
 
 def with_subjects(sheet, count, name):

@@ -20,7 +20,8 @@ def all_fields(section=Config):
 
 def test_every_setting_is_documented_and_used():
     files = [file for file in (ROOT / "src").rglob("*.py") if file.parent.name != "config"]
-    code = "".join(file.read_text() for file in [*files, ROOT / "src/paineeg/config/run.py"])
+    users = ROOT / "src/paineeg/config/run.py", ROOT / "workflow/Snakefile"
+    code = "".join(file.read_text() for file in [*files, *users])
     for section, name, field in all_fields():
         inherited = issubclass(section, Study) and name in Study.model_fields
         assert field.description or sections_in(field.annotation) or inherited, name
