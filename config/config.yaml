@@ -6,7 +6,7 @@
 name: demo
 studies: [dfb, elm, hierarchy, autoencoder, wavelet, benchmark, rating]
 simulation:
-  subjects: {dfb: 3, elm: 5, hierarchy: 3, wavelet: 3, benchmark: 5, autoencoder: 12, rating: 12}
+  subjects: {dfb: 3, elm: 3, hierarchy: 3, wavelet: 3, benchmark: 3, autoencoder: 5, rating: 8}
   channels: 8
   laser_channels: 12
   rest: 250

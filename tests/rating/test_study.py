@@ -99,16 +99,16 @@ def test_real_laser_trials(test_data, tmp_path, shuffled):
         assert eeg.mae < 1.76 and eeg.r_within > 0.35 and eeg.r_fixed_stimulus > 0.24
 
 
-def simulated(folder, design, studies, **simulation):
+def simulated(folder, design, studies, protocol="subject", **simulation):
     sizes = {"subjects": 7, "channels": 12, "laser_channels": 12, "rest": 20, "period": 6}
     settings = {
         "results_dir": str(folder),
         "design": design,
         "studies": studies,
-        "protocols": ["subject"],
+        "protocols": [protocol],
         "simulation": sizes | simulation,
         "cleaning": {"ica": False, "rate": 200, "lowpass": 49},
-        "evaluation": {"subject_folds": 4, "sham": "none"},
+        "evaluation": {"outer_folds": 3, "subject_folds": 4, "sham": "none"},
         "benchmark": {"methods": ["band_power"], "stride": 1},
         "rating": FEW,
     }
@@ -129,6 +129,11 @@ def test_muscle_tension_is_named_where_only_it_follows_pain(tmp_path):
     assert findings["sentence"].str.contains("Muscle or eyes may explain it").all()
     assert table(plan, "baselines", "benchmark")["balanced_accuracy"].max() > 60
     assert set(strongest(plan, "benchmark", "gamma").index[:2]) == {"T7", "T8"}
+
+
+def test_muscle_tension_is_named_within_people_and_through_drift(tmp_path):
+    _, findings = simulated(tmp_path, "continuous", ["benchmark"], "purged", effect=0, muscle=1)
+    assert "Muscle or eyes may explain it" in findings["sentence"][0]
 
 
 def test_a_brain_rhythm_is_not_called_muscle_and_its_pattern_finds_it(tmp_path):

@@ -40,7 +40,7 @@ def test_an_effect_in_a_fixed_order_is_at_most_beyond_drift(tmp_path):
 def test_drift_with_a_short_rest_is_a_time_confound(tmp_path):
     findings, page, _ = simulated(tmp_path, rest=60, effect=0, drift=1)
     assert findings["finding"].tolist() == ["confound"] and findings["sham"].isna().all()
-    assert "counts for no finding" in page
+    assert "counts for no finding" in page and "Muscle or eyes" not in page
 
 
 def over_muse(test_data, folder, design, effect=0, **changes):

@@ -41,7 +41,7 @@ def run(plan: Plan) -> None:
         source=Path(plan.config.recordings or plan.config.feature_table or "").name,
         studies=studies,
         data_notes=list(dict.fromkeys(study["data_note"] for study in studies)),
-        subjects=max(study["subjects"] for study in studies),
+        subjects=sorted({study["subjects"] for study in studies}),
         absent=sorted({subject for study in studies for subject in study["absent"]}),
         overview=first_screen(studies),
         titles=TITLES,

@@ -52,7 +52,7 @@ class Explanations:
 
     def _folds(self, protocol: str) -> list[ClockedFold]:
         study, scored = self._results.study, self._results.by_subject(self._variant, protocol).index
-        layouts = [each for each in self.layouts if each.prepared.subject in scored]
+        layouts = [each for each in self.layouts if each.prepared.subject in scored or scored.empty]
         held_out = study.design.held_out.get(protocol, [])
         return (
             clocked_folds(layouts, self._variant.task, protocol, study.scheme, held_out)
@@ -83,9 +83,16 @@ class Explanations:
             if scored := self.rival(inputs, finding.protocol):
                 score, chance = scored[0].balanced_accuracy.mean(), scored[0].chance.mean()
                 is_close = score - chance >= RIVALS * (finding.score - finding.chance)
-                if is_close and (against(scored[0], chance, finding.protocol).p or 1) < ALPHA:
+                # Artefacts drift as all signal does, but drift is not the same in new people.
+                where = "subject" if finding.tied and inputs == "artefacts" else finding.protocol
+                if is_close and self._beats_chance(inputs, where):
                     found[inputs] = float(score)
         return found
+
+    def _beats_chance(self, inputs: str, protocol: str) -> bool:
+        if (scored := self.rival(inputs, protocol)) is None:
+            return False
+        return (against(scored[0], scored[0].chance.mean(), protocol).p or 1) < ALPHA
 
     def table(self, protocols: list[str]) -> Table:
         rows = []
