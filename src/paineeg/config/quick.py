@@ -14,7 +14,9 @@ SETTINGS: dict[str, Any] = {
     "dfb": {
         "combinations": ["C19"],
         "baselines": [],
-        "stride": 50,
+        # The windows and folds of the benchmark, which then need not train C19 again.
+        "stride": 250,
+        "outer_folds": 2,
         "training": {"steps": [6], "batch_size": 16},
     },
     "elm": {
@@ -31,6 +33,6 @@ SETTINGS: dict[str, Any] = {
         "training": {"steps": 30, "batch_size": 16},
     },
     "wavelet": {"methods": ["svm_rbf"], "features": ["combined"]},
-    "benchmark": {"stride": 0.5},
+    "benchmark": {"stride": 0.5, "outer_folds": 2},
     "rating": {"trials": 3, "subject_folds": 3, "inner_folds": 2},
 }

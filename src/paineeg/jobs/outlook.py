@@ -62,6 +62,8 @@ def outlook(study: StudyPlan, subjects: Iterable[Prepared], methods: int) -> lis
         lines.append(f"Add {better.protocol} to `protocols`, and it can show `effect`.")
     elif best.tied and best.kind != "effect":
         lines.append(f"To show `effect`, {design.advice}.")
+    if best.kind == "confound" and len(layouts) < LEAST_SUBJECTS:
+        lines.append(f"Any better finding also needs {LEAST_SUBJECTS} subjects.")
     if best.tied:
         lines += _without_sham(lacking)
     return lines
