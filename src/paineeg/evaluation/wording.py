@@ -60,11 +60,13 @@ def sentence(finding: Finding, reason: str = "") -> str:
     chance, clock = f"chance ({finding.chance:.1%})", f"{finding.clock:.1%}"
     tie = f"time alone scores {clock}" + (f" ({reason})" if reason else "")
     sham = f"a matching sham cut from rest ({finding.sham or 0:.1%})"
-    beaten = f"it does not reliably beat {sham}" if finding.sham is not None else None
+    beaten = f"it does not reliably beat {sham}"
+    if finding.sham is None:
+        beaten = "no test against a matching sham was made"
     rest = {
         "effect": f"above {chance} and above time alone ({clock})",
         "beyond_drift": f"above {chance} and above {sham}, though {tie}",
-        "confound": f"above {chance}, but {tie}, and {beaten or 'no matching sham was tested'}",
+        "confound": f"above {chance}, but {tie}, and {beaten}",
         "unclear": f"above {chance}, but not reliably above time alone ({clock})",
         "none": f"which is not reliably above {chance}",
         "untested": f"against {chance}, but a test needs {LEAST_SUBJECTS} subjects",
