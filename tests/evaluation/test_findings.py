@@ -120,4 +120,9 @@ def test_each_finding_and_its_sentence():
         "reliably beat a matching sham cut from rest (86.0%)."
     )
     assert judge(tied).kind == "confound"
+    assert sentence(judge({"block": scores(MODEST, 0.57)})) == (
+        "No effect shown: on held-out blocks (12 subjects) the EEG scores 56.0%, no more than time "
+        "alone does (57.0%); chance is 50.0%."
+    )
+    assert sentence(judge({"block": scores(MODEST - 0.05)})).endswith("above chance (50.0%).")
     assert judge({"shuffled": scores(high)}).kind == "untested"

@@ -51,6 +51,13 @@ class Finding:
     p: float | None = None
     claims: list[Claim] = field(default_factory=list)
 
+    @property
+    def is_within_time(self) -> bool:
+        """Whether the score lies above chance, but no higher than the clock's."""
+        if self.score is None or self.chance is None or self.clock is None:
+            return False
+        return self.chance < self.score <= self.clock
+
 
 def against(scores: Scores, bar: float, protocol: str) -> PairedTest:
     """The design is fixed, so the clock's mean is a number to beat and not a second sample."""
@@ -105,7 +112,9 @@ def _without_claim(real: dict[str, Scores], tied: bool, chances: int) -> tuple[s
         above = [name for name in names if (tests[name].p or 1) < ALPHA]
     else:
         names = [name for name in reversed(real) if real[name].given_away < _TIED]
-        above = [name for name in names if adjusted(tests[name], chances) < ALPHA]
+        # Drift lifts EEG a little over chance in sound designs too, but not over the clock.
+        ahead = [n for n in names if real[n].balanced_accuracy.mean() > real[n].clock.mean()]
+        above = [name for name in ahead if adjusted(tests[name], chances) < ALPHA]
     if above:
         return "confound" if tied else "unclear", above[0]
     protocol = names[0]

@@ -19,9 +19,9 @@ MEANINGS = {
     "over the same lengths and lags. Anything else that changed with them could be the cause.",
     "confound": "The EEG beats chance, but the time of recording gives the class away, so the "
     "score could be drift alone. It is no evidence of an effect, and none against one.",
-    "unclear": "The EEG beats chance, but not reliably what the time of recording scores.",
-    "none": "The EEG does not reliably beat chance. With few subjects there may still be an "
-    "effect.",
+    "unclear": "The EEG beats chance, but its lead over the time of recording could be luck.",
+    "none": "The EEG does not reliably beat chance, or scores no more than the time of recording "
+    "does. With few subjects there may still be an effect.",
     "untested": f"A finding needs {LEAST_SUBJECTS} subjects, and a protocol other than shuffled.",
 }
 _CAUSES = {
@@ -63,12 +63,15 @@ def sentence(finding: Finding, reason: str = "") -> str:
     beaten = f"it does not reliably beat {sham}"
     if finding.sham is None:
         beaten = "no test against a matching sham was made"
+    nothing = f"which is not reliably above {chance}"
+    if finding.is_within_time and not finding.tied:
+        nothing = f"no more than time alone does ({clock}); chance is {finding.chance:.1%}"
     rest = {
         "effect": f"above {chance} and above time alone ({clock})",
         "beyond_drift": f"above {chance} and above {sham}, though {tie}",
         "confound": f"above {chance}, but {tie}, and {beaten}",
         "unclear": f"above {chance}, but not reliably above time alone ({clock})",
-        "none": f"which is not reliably above {chance}",
+        "none": nothing,
         "untested": f"against {chance}, but a test needs {LEAST_SUBJECTS} subjects",
     }[finding.kind]
     if finding.tied and finding.kind in ("none", "untested"):
