@@ -1,5 +1,6 @@
 """`fold_worker.py SOURCE FOLD.npz` tunes, fits and tests one fold, and prints a JSON summary.
 
+With a third argument, it instead trains for that many steps on every outer fold, and tests each.
 It also runs on the source of release 0.1.0, so it may use only what that release has.
 """
 
@@ -8,6 +9,7 @@ import resource
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,30 +18,45 @@ from paineeg.config.studies import Training
 from paineeg.features.windows import Windows
 from paineeg.methods.base import Shape, Workbench
 from paineeg.methods.network import dfb
-from paineeg.models.search import balanced_accuracy
+from paineeg.models.search import Splits, balanced_accuracy
+
+Arrays = dict[str, np.ndarray]
 
 
-def main(source: str, path: str) -> None:
+def _splits(fold: Arrays, level: str) -> Splits:
+    return [(fold[f"{level}-{number}-0"], fold[f"{level}-{number}-1"]) for number in range(10)]
+
+
+def _scored(
+    fold: Arrays, train: np.ndarray, test: np.ndarray, inner: Splits, **training: Any
+) -> tuple[float, dict[str, Any]]:
+    X, y = Windows(fold["signal"], fold["starts"], 500), fold["y"]
+    method = dfb(Shape([], X.length, 500, []), 0, **Training(**training).model_dump())
+    fitted = method.fit(X[train], y[train], inner, Workbench())
+    return balanced_accuracy(y[test], fitted.predict(X[test])[0]), fitted.facts
+
+
+def _complete(fold: Arrays) -> dict[str, Any]:
+    started = time.process_time()
+    accuracy, facts = _scored(fold, fold["train"], fold["test"], _splits(fold, "inner"))
+    return {
+        "seconds": time.process_time() - started,
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3,
+        "accuracy": accuracy,
+        "steps": facts["settings"]["steps"],
+        "inner": facts["trial_scores"],
+    }
+
+
+def _refits(fold: Arrays, steps: int) -> list[float]:
+    return [_scored(fold, *split, [], steps=[steps])[0] for split in _splits(fold, "outer")]
+
+
+def main(source: str, path: str, steps: str = "") -> None:
     if not Path(paineeg.__file__).is_relative_to(source):
         sys.exit(f"paineeg was imported from {paineeg.__file__}, not from {source}.")
     fold = dict(np.load(path))
-    X, y, train, test = (
-        Windows(fold["signal"], fold["starts"], 500),
-        *map(fold.get, ("y", "train", "test")),
-    )
-    splits = [(fold[f"{number}-0"], fold[f"{number}-1"]) for number in range(10)]
-    started = time.process_time()
-    method = dfb(Shape([], X.length, 500, []), 0, **Training().model_dump())
-    fitted = method.fit(X[train], y[train], splits, Workbench())
-    predicted = fitted.predict(X[test])[0]
-    summary = {
-        "seconds": time.process_time() - started,
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3,
-        "accuracy": balanced_accuracy(y[test], predicted),
-        "steps": fitted.facts["settings"]["steps"],
-        "inner": fitted.facts["trial_scores"],
-    }
-    print(json.dumps(summary))
+    print(json.dumps(_refits(fold, int(steps)) if steps else _complete(fold)))
 
 
 if __name__ == "__main__":
