@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.designs import timeline
+from benchmarks.designs import RATE, timeline
 from paineeg.evaluation.layout import lay_out, permuted_across_people
 from paineeg.evaluation.segments import Unusable
 from paineeg.evaluation.specs import Task
@@ -77,6 +77,16 @@ def test_a_short_or_later_rest_gives_a_sham_that_does_not_match():
     assert (
         "only after" in laid([("1", [("a", 60), ("b", 60), ("rest", 300)])], "sham").sham_mismatch
     )
+
+
+@pytest.mark.parametrize(("clean_share", "matches"), [(0.9, True), (0.5, False)])
+def test_a_sham_needs_nearly_as_much_clean_signal_as_the_real_classes(clean_share, matches):
+    prepared = timeline("s", [("1", [("rest", 120), ("a", 60), ("b", 60)])], False)
+    rest, *classes = prepared.spans
+    gap = round((1 - clean_share) * rest.stop / 2)
+    kept = [rest._replace(stop=10 * RATE), rest._replace(start=10 * RATE + gap)]
+    prepared.spans = [*kept, *classes]
+    assert bool(lay_out(prepared, task(), "sham").sham_mismatch) != matches
 
 
 def test_a_sham_needs_rest():

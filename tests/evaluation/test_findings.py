@@ -126,3 +126,18 @@ def test_each_finding_and_its_sentence():
     )
     assert sentence(judge({"block": scores(MODEST - 0.05)})).endswith("above chance (50.0%).")
     assert judge({"shuffled": scores(high)}).kind == "untested"
+
+
+def test_a_sham_that_falls_below_chance_is_no_easier_to_beat():
+    tied = {"purged": scores(MODEST - 0.06, clock=1)}
+    assert judge(tied, scores(MODEST - 0.26)).kind == "none"
+
+
+def test_a_protocol_that_few_subjects_have_does_not_decide():
+    found = judge({"block": scores(MODEST - 0.06), "session": scores(MODEST[:5] + 0.3)})
+    assert (found.kind, found.protocol) == ("none", "block")
+
+
+def test_held_out_blocks_outrank_stretches_of_the_same_blocks():
+    found = judge({"block": scores(MODEST - 0.06), "purged": scores(MODEST + 0.3)})
+    assert (found.kind, found.protocol) == ("none", "block")
