@@ -1,6 +1,6 @@
 """Findings in words that need no manual."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from paineeg.evaluation.findings import LEAST_SUBJECTS, Finding
 
@@ -41,6 +41,12 @@ TESTED_ON = {
 
 def counted(count: int, noun: str = "subject") -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def subjects_who(names: Collection[str]) -> str:
+    """Opens a clause whose verb is singular."""
+    listed = ", ".join(sorted(names))
+    return f"subject {listed}, who" if len(names) == 1 else f"subjects {listed}, each of whom"
 
 
 def other_causes(rivals: Mapping[str, float]) -> str:

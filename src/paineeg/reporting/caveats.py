@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from paineeg.evaluation.specs import BY_DESIGN
+from paineeg.evaluation.wording import subjects_who
 from paineeg.reporting.results import Results
 
 
@@ -74,7 +75,7 @@ def caveats(results: Results) -> list[str]:
         absent[row["control"], row["protocols"], row["reason"]].append(row["subject"])
     for (control, protocols, reason), subjects in absent.items():
         where = f"the sham control ({protocols})" if control == "sham" else protocols
-        notes.append(f"Left out of {where}: subject {_listed(subjects)}, who {reason}.")
+        notes.append(f"Left out of {where}: {subjects_who(subjects)} {reason}.")
     lacking, across = set(), False
     unmatched: dict[str, set[str]] = defaultdict(set)
     for outcome in results.all_outcomes():

@@ -10,7 +10,7 @@ import pandas as pd
 
 from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import adjust_holm, margin_test
-from paineeg.evaluation.wording import counted
+from paineeg.evaluation.wording import counted, subjects_who
 from paineeg.planning.rating import RatingPlan
 from paineeg.rating.findings import above_zero
 from paineeg.rating.scoring import between_people, mean_with_interval
@@ -266,7 +266,7 @@ def _notes(results: RatingResults) -> list[str]:
     for subject, reason in sorted(results.left_out.items()):
         absent.setdefault(reason, []).append(subject)
     notes = [*study.notes, *results.failures]
-    notes += [f"Left out: subject {', '.join(names)}, who {why}." for why, names in absent.items()]
+    notes += [f"Left out: {subjects_who(names)} {why}." for why, names in absent.items()]
     notes += [note for each in results.data.prepared.values() for note in each.notes if study.table]
     if unused := sorted(set(study.config.rating.calibration) - set(results.counts)):
         notes.append(
