@@ -2,6 +2,9 @@
 
 Both sides see the same batches. Each is charged for the shortest training that reaches the goal,
 and not for the scoring that finds it. Ours is a whole `fit`, its initialisation included.
+
+The baseline can need thousands of steps, which would take the literal network hours. So they are
+counted on our layers, which the tests show to be equal, and each is charged a literal step's time.
 """
 
 import os
@@ -13,7 +16,7 @@ import torch
 
 from benchmarks.dfb import BareLoop, plain_learner
 from benchmarks.literal import LiteralNetwork
-from benchmarks.measure import Disagreement, Skipped, Timing, timed
+from benchmarks.measure import Disagreement, Skipped, Timing, best_of, timed
 from benchmarks.subject import C19
 from paineeg.features.windows import Windows
 from paineeg.io.recording import read_recording
@@ -29,7 +32,7 @@ _RATE = 500
 _SECONDS, _HELD, _GAP = 58, (23, 35), 2
 _HELD_CROPS = 48
 _EVERY = 5
-_MOST_STEPS, _OUR_MOST_STEPS = 400, 60
+_MOST_STEPS, _OUR_MOST_STEPS = 4000, 60
 Split = tuple[Windows, np.ndarray, Windows, np.ndarray]
 
 
@@ -59,31 +62,37 @@ def _ours(split: Split, seed: int) -> tuple[float, int]:
 
 
 class _Baseline:
-    """The literal network from random weights, trained a few steps at a time."""
+    """Plain training from random weights, a few steps at a time."""
 
     def __init__(self, split: Split, seed: int) -> None:
         X, y, held, self.truth = split
         learner = plain_learner(X, y, seed)
-        self.loop, self.seed = BareLoop(LiteralNetwork(learner.network), learner), seed
+        self.loop, self.seed = BareLoop(learner.network, learner), seed
         self.held = Crops(held, learner.crops.scale[..., 0].numpy())
-        self.steps, self.seconds, self.reached = 0, 0.0, False
+        self.steps, self.reached = 0, False
 
     def advance(self) -> None:
-        torch.manual_seed(self.seed * _MOST_STEPS + self.steps)
-        self.seconds += timed(partial(self.loop, range(self.steps, self.steps + _EVERY)))[0]
+        torch.manual_seed(self.seed * 2**16 + self.steps)
+        self.loop(range(self.steps, self.steps + _EVERY))
         self.steps += _EVERY
         with torch.no_grad():
-            logits = torch.cat([self.loop.network.eval()(each) for each in self.held.batches(8)])
+            logits = torch.cat([self.loop.network.eval()(each) for each in self.held.batches()])
         self.reached = balanced_accuracy(self.truth, logits.argmax(dim=1).numpy()) >= GOAL
 
 
+def _literal_step_seconds(split: Split) -> float:
+    learner = plain_learner(*split[:2])
+    loop = BareLoop(LiteralNetwork(learner.network), learner)
+    return best_of(5, partial(loop, [0]))[0][0]
+
+
 def _race(runs: list[_Baseline]) -> bool:
-    """Advance the run that has had least time, until the median is known. Say whether it is.
+    """Advance the run that has had fewest steps, until the median is known. Say whether it is.
 
     The slower half only needs to be known to be slower, which saves most of the row's time.
     """
     while True:
-        faster = sorted(runs, key=lambda run: run.seconds)[: len(runs) // 2 + 1]
+        faster = sorted(runs, key=lambda run: run.steps)[: len(runs) // 2 + 1]
         waiting = [run for run in faster if not run.reached and run.steps < _MOST_STEPS]
         if not waiting:
             return all(run.reached for run in faster)
@@ -97,15 +106,15 @@ def dfb_time_to_accuracy() -> Timing:
     splits = [(_split(folder, subject), seed) for subject, seed in RUNS]
     plain = [_Baseline(*each) for each in splits]
     ours = [_ours(*each) for each in splits]
+    step = _literal_step_seconds(splits[0][0])
     is_exact = _race(plain)
     for (subject, seed), (seconds, steps), run in zip(RUNS, ours, plain, strict=True):
         print(
             f"  subject {subject}, seed {seed}: ours {steps} steps, {seconds:.2f} s; baseline "
-            f"{'' if run.reached else 'over '}{run.steps} steps, {run.seconds:.0f} s"
+            f"{'' if run.reached else 'over '}{run.steps} steps, {run.steps * step:.0f} s"
         )
     if (median := float(np.median([seconds for seconds, _ in ours]))) == np.inf:
         raise Disagreement(f"half or more of our runs did not reach {GOAL}")
     note = f"half the baseline's runs need over {_MOST_STEPS} steps: its time is a lower bound"
-    return Timing(
-        median, float(np.median([run.seconds for run in plain])), "" if is_exact else note
-    )
+    baseline = step * float(np.median([run.steps for run in plain]))
+    return Timing(median, baseline, "" if is_exact else note)
