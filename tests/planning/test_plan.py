@@ -48,6 +48,21 @@ def test_the_papers_sizes():
     assert [len(values) for values in space.values()] == [13, 13]
 
 
+def test_a_pruned_network_is_planned_longer_under_shuffled():
+    def ratio(**training):
+        study = plan({}, dfb={"combinations": ["theta"], "training": training}).studies["dfb"]
+        seconds = {
+            batch[0].protocol: Costs().batch(study, batch).seconds
+            for job in study.jobs
+            for batch in job.batches
+            if job.network
+        }
+        return seconds["shuffled"] / seconds["purged"]
+
+    assert ratio() == pytest.approx(2, abs=0.2)
+    assert ratio(steps=[50]) == pytest.approx(1)
+
+
 def test_a_changed_setting_changes_only_the_jobs_that_use_it():
     changed = changed_jobs(dfb={"training": {"dropout": 0.4}})
     assert changed and all("/dfb--" in name or "/dfb..autoencoder--" in name for name in changed)

@@ -54,12 +54,14 @@ class Cost(NamedTuple):
     """Seconds for one pass over 300 windows of 32 channels, and how they grow.
 
     Seconds are those of the reference core (see `planning.speed`). A tuned method makes one pass
-    for each inner fold. The last two fields are exponents.
+    for each inner fold. `windows` and `channels` are exponents. `shuffled` is a factor for that
+    protocol, under which a network's score rises for longer.
     """
 
     seconds: float
     windows: float = 1
     channels: float = 0
+    shuffled: float = 1
 
 
 @dataclass(frozen=True, eq=False)

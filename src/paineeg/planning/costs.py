@@ -53,6 +53,7 @@ class Costs:
         train = min(windows * (1 - 1 / max(outer, 2)), scheme.max_train_windows)
         cost = variant.cost
         one_pass = cost.seconds * (train / 300) ** cost.windows * (channels / 32) ** cost.channels
+        one_pass *= cost.shuffled if fold.protocol == "shuffled" else 1
         passes = (inner + 0.5 * variant.network) if variant.tuned else 1
         if is_lent and train < scheme.max_train_windows:
             passes = 0

@@ -20,8 +20,10 @@ RATE = 500
 _BASELINES = "paineeg.methods.baselines"
 # One band's step on the reference core, which has bfloat16.
 _STEP_SECONDS = {"auto": 0.026, "float32": 0.055}
-# Steps after which one band's run is pruned. A random start takes twice as many.
-_PRUNED_AT = 125
+# Mean steps after which runs are pruned: under other protocols, and under `shuffled`. A random
+# start takes twice as many.
+_ONE_BAND_PRUNED_AT = 100, 200
+_MORE_BANDS_PRUNED_AT = 75, 100
 # Setting up takes about as long as this many steps, and so does each scoring.
 _OVERHEAD_STEPS = 5
 # The shortest crop that leaves one value after the five convolutions and pools.
@@ -37,21 +39,22 @@ def bands_of(combination: str) -> list[str]:
     return COMBINATIONS.get(combination) or list(dict.fromkeys(combination.split("+")))
 
 
-def _cost(training: Training, bands: int) -> Cost:
-    """One training run, to the length at which runs are expected to be pruned.
-
-    That is 50 to 200 steps: later under `shuffled` than under `purged`, and with fewer bands.
-    """
+def _run_seconds(training: Training, bands: int, pruned_at: float) -> float:
     steps = sorted(set(training.steps))
     length: float = steps[-1]
     if training.least_gain is not None and len(steps) > 1:
-        expected = _PRUNED_AT / bands**0.5 * (2 if training.initialisation == "random" else 1)
+        expected = pruned_at * (2 if training.initialisation == "random" else 1)
         length = min(length, max(expected, 2 * steps[0], steps[1]))
     overhead = _OVERHEAD_STEPS * (1 + sum(each <= length for each in steps))
-    seconds = _STEP_SECONDS[training.precision] * (
-        length * training.batch_size / TIMED_BATCH + overhead
-    )
-    return Cost(seconds * bands, windows=0, channels=0.1)
+    work = length * training.batch_size / TIMED_BATCH + overhead
+    return _STEP_SECONDS[training.precision] * bands * work
+
+
+def _cost(training: Training, bands: int) -> Cost:
+    """One training run, to the length at which runs are expected to be pruned."""
+    lengths = _ONE_BAND_PRUNED_AT if bands == 1 else _MORE_BANDS_PRUNED_AT
+    apart, mixed = (_run_seconds(training, bands, length) for length in lengths)
+    return Cost(apart, windows=0, channels=0.1, shuffled=mixed / apart)
 
 
 def network(config: Config, combination: str, task: Task) -> Variant:
