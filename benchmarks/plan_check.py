@@ -10,8 +10,12 @@ import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
 from paineeg.threads import use_one_thread
+
+# A shared core changes its speed, so it is timed again as the folds go by.
+_PROBE_SECONDS = 15.0
 
 
 def main() -> None:
@@ -35,16 +39,14 @@ def main() -> None:
     fixed = [f"results_dir={arguments.folder}", f"studies={arguments.study}"]
     given = given_settings([], ["simulation={subjects: 1}", *fixed, *arguments.config])
     plan = Plan.of(given, ["the command line"])
-    study, costs, factor = plan.studies[arguments.study], Costs(), slowdown()
-    print(f"This core takes {factor:.2f} times as long as the reference; plans allow for that.")
+    study, costs, factors, probed = plan.studies[arguments.study], Costs(), [], -_PROBE_SECONDS
     jobs = [
         replace(job, batches=tuple(b for b in job.batches if b[0].number <= arguments.folds))
         for job in study.jobs
     ]
     planned, taken = Counter[str](), Counter[str]()
-    for job in jobs:
-        for batch in job.batches:
-            planned[batch[0].variant.method] += factor * costs.batch(study, batch).seconds
+    # Before cleaning, as `paineeg plan` sees it.
+    needs = {batch: costs.batch(study, batch).seconds for job in jobs for batch in job.batches}
     for subject in study.subjects:
         if not Path(study.prepared(subject)).exists():
             simulate.run(plan, subject_slug(subject))
@@ -52,20 +54,25 @@ def main() -> None:
     for job in jobs:
         fitter = Fitter(plan, job)
         for index, batch in enumerate(job.batches):
+            if time.process_time() - probed >= _PROBE_SECONDS:
+                factors.append(slowdown())
+                probed = time.process_time()
             started = time.process_time()
             fitter.run_batch(index)
             seconds, variant = time.process_time() - started, batch[0].variant
             taken[variant.method] += seconds
+            planned[variant.method] += needs[batch]
             if arguments.folds == 1:
-                estimate = factor * costs.batch(study, batch).seconds
                 name = fold_name(batch[0])
                 tried = (read_facts(plan.paths.predictions(study.name, name)) or {}).get("trials")
                 steps = f", {max(tried['steps'])} steps" if tried and "steps" in tried else ""
-                print(f"  {name}: {estimate:.2f} s, {seconds:.2f} s{steps}", flush=True)
+                print(f"  {name}: {needs[batch]:.2f} s, {seconds:.2f} s{steps}", flush=True)
     planned["total"], taken["total"] = planned.total(), taken.total()
+    factor, spread = fmean(factors), f"{min(factors):.2f} to {max(factors):.2f}"
+    print(f"This core took {factor:.2f} times as long as the reference ({spread}).")
     for name, seconds in taken.items():
-        unscaled = f"{planned[name] / factor:.0f} s on the reference core"
-        print(f"{name}: planned {planned[name]:.0f} s ({unscaled}), took {seconds:.0f} s")
+        unscaled = f"{planned[name]:.0f} s on the reference core"
+        print(f"{name}: planned {factor * planned[name]:.0f} s ({unscaled}), took {seconds:.0f} s")
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB")
 
 

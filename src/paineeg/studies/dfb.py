@@ -20,8 +20,8 @@ RATE = 500
 # Our own method: the paper's layers, started near CSP's filters by using the labels.
 CSP_STARTED = "dfb_csp"
 _BASELINES = "paineeg.methods.baselines"
-# One band's step on the reference core, which has bfloat16, while its neighbour is busy.
-_STEP_SECONDS = {"auto": 0.033, "float32": 0.055}
+# One band's step, divided by `planning.speed.slowdown` as measured between the steps.
+_STEP_SECONDS = {"auto": 0.025, "float32": 0.042}
 # Mean steps after which runs are pruned: under other protocols, and under `shuffled`. A random
 # start takes twice as many.
 _ONE_BAND_PRUNED_AT = 125, 200
