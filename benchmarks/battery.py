@@ -17,7 +17,7 @@ from scipy import special, stats
 from benchmarks.cohorts import GROUPS, trials
 from benchmarks.cohorts.base import Design, Kernel, Line, Linear
 from paineeg import Result, evaluate
-from paineeg.evaluation.findings import ALPHA
+from paineeg.evaluation.specs import ALPHA
 from paineeg.naming import derive_seed
 from paineeg.threads import use_one_thread
 

@@ -29,7 +29,7 @@ from paineeg.evaluation.fitting import (
 )
 from paineeg.evaluation.nesting import Folds, all_folds
 from paineeg.evaluation.segments import Unusable
-from paineeg.evaluation.specs import CrossValidation, Fold, Variant
+from paineeg.evaluation.specs import LEAST_ACROSS, CrossValidation, Fold, Variant
 from paineeg.evaluation.splitters import Split
 from paineeg.evaluation.targets import Scorebook
 from paineeg.evaluation.verdict import Verdict
@@ -37,8 +37,6 @@ from paineeg.evaluation.wording import subjects_who
 from paineeg.methods.base import FitContext
 
 _STUDY = "evaluate"
-# One is tested, and tuning needs two.
-_LEAST_ACROSS = 3
 
 
 class _Tested(NamedTuple):
@@ -76,7 +74,7 @@ def _chosen_folds(
         raise InputError(
             f"There is no protocol {unknown[0]!r}. Choose from {', '.join(PROTOCOLS)}."
         )
-    across = ["subject", "cohort"] * (len(data.subjects) >= _LEAST_ACROSS)
+    across = ["subject", "cohort"] * (len(data.subjects) >= LEAST_ACROSS)
     is_within = not data.is_between and (data.target.within_by_default and not dealt or not across)
     within = ["block", "session", "purged"] * is_within
     found: dict[str, list[Folds]] = {}
@@ -252,9 +250,10 @@ def evaluate(
     done = _Evaluation(data, list(_test(runs, fitted, scheme, n_jobs, progress)), notes)
     notes += _failures(done.tested)
     baselines = Baselines(data, scheme, dealt)
+    book = done.scored(clocked=False) if data.shams else None
     for variant in variants:
         secondary = (len(variants) - 1) * (variant is not variants[0])
-        shams = done.scored(clocked=False).beyond_shams(variant) if data.shams else None
+        shams = book.beyond_shams(variant) if book else None
         held, plain = done.held_out(variant), variant.tags.get("plain")
         beside = secondary, shams, plain and done.held_out(plain)
         done.verdicts.append(Verdict.of(variant, held, baselines, covariates, *beside))

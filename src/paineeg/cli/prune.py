@@ -10,6 +10,7 @@ from pathlib import Path
 from paineeg.cli.common import config_file, given_settings, print_table
 from paineeg.config.loading import load_config
 from paineeg.errors import InputError
+from paineeg.io.messages import some
 from paineeg.planning.leftovers import unused_work
 from paineeg.planning.paths import RunPaths
 from paineeg.planning.plan import Plan
@@ -27,11 +28,9 @@ def _difference(paths: RunPaths, name: str, latest: runs.Record) -> str:
     if not (then := runs.stored_record(paths, run)):
         return "its settings are not known"
     changes = runs.changed_settings(then, latest)
-    parts = [
-        runs.in_brief(f"{k} was {json.dumps(old, ensure_ascii=False)}" for k, old, _ in changes)
-    ]
+    parts = [some([f"{k} was {json.dumps(old, ensure_ascii=False)}" for k, old, _ in changes], 3)]
     if subjects := runs.changed_subjects(then, latest):
-        parts.append(f"subject {runs.in_brief(subjects)} joined or left since")
+        parts.append(f"subject {some(subjects, 3)} joined or left since")
     if latest and then["results"] != latest["results"]:
         parts.insert(0, "made by an earlier release")
     return "; ".join(filter(None, parts)) or "no setting: other data, or fitted again on request"

@@ -11,10 +11,10 @@ from scipy import special
 from paineeg.evaluation.adjustment import without
 from paineeg.evaluation.comparison import Comparison, HeldOut
 from paineeg.evaluation.dataset import Dataset
-from paineeg.evaluation.findings import ALPHA, Finding
+from paineeg.evaluation.findings import Finding
 from paineeg.evaluation.fitting import table_inputs
 from paineeg.evaluation.nesting import Folds, all_folds
-from paineeg.evaluation.specs import ACROSS, CrossValidation
+from paineeg.evaluation.specs import ACROSS, ALPHA, CrossValidation
 from paineeg.features.windows import evenly
 from paineeg.models.regression import RobustFeatures
 

@@ -18,7 +18,7 @@ from paineeg.evaluation.causes import (
 )
 from paineeg.evaluation.dataset import Dataset
 from paineeg.evaluation.partial import Left, Test, across_people, of_one_person, of_people
-from paineeg.evaluation.specs import ACROSS, LEAST_SUBJECTS
+from paineeg.evaluation.specs import ACROSS, ALPHA, LEAST_SUBJECTS
 
 # A person's trials or windows. Chosen by the design, before any score is read.
 LEAST_ROWS = 10
@@ -27,7 +27,6 @@ _LEAST_SPARE = 3
 LITTLE = 0.25
 _SHARED_SCHEDULE = 0.1
 _QUARTERS = 4
-_CLEARLY = 0.05
 _COHORT_KNOTS = 3
 
 
@@ -300,7 +299,7 @@ class Comparison:
         # Within a person, each pair of rows counts twice: once with each of them in training.
         inflation, names = 1 if self.is_across else 2, self.data.subjects
         before = self._left(self._own, swapped=True) if PREVIOUS in self._causes else {}
-        tests, in_all = {}, self._test(before).p < _CLEARLY and self.follows_previous()
+        tests, in_all = {}, self._test(before).p < ALPHA and self.follows_previous()
         for person, left in self._left(self._own).items():
             test = of_one_person(left, inflation)
             is_carried = in_all or (person in before and before[person].z >= left.z > 0)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from paineeg.errors import InputError
 from paineeg.evaluation import checks
+from paineeg.evaluation.people import is_between
 from paineeg.evaluation.specs import View
 from paineeg.evaluation.targets import TARGETS, Target
 from paineeg.evaluation.timing import Timing, changes, order_in_time, timing_of
@@ -16,8 +17,6 @@ from paineeg.methods.base import SignalInfo
 
 # Rows this far apart, whose target changes this often, are trials although they have a duration.
 _APART, _SHORT_RUN = 1.5, 4
-# So few ratings of a person are repeated measures of one outcome.
-_FEW_ROWS = 4
 
 
 class About(NamedTuple):
@@ -200,9 +199,8 @@ class Dataset:
 
     @cached_property
     def is_between(self) -> bool:
-        """Whether the target is one outcome for each person, as with patients and controls."""
-        is_few = not self.classes and np.median(np.bincount(self.person)) < _FEW_ROWS
-        return bool(is_few or self.varies.mean() < 0.5)
+        outcomes = [self.y[rows].tolist() for rows in self.rows_of_people]
+        return is_between(outcomes, self.target.column)
 
     def column(self, name: str) -> np.ndarray:
         """Numbers, with NaN for what the table lacks."""

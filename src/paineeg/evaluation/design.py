@@ -10,8 +10,8 @@ from scipy import special
 
 from paineeg.evaluation.comparison import Comparison, HeldOut
 from paineeg.evaluation.dataset import Dataset
-from paineeg.evaluation.findings import ALPHA
 from paineeg.evaluation.nesting import Folds
+from paineeg.evaluation.specs import ALPHA
 from paineeg.evaluation.timing import changes
 
 _POWER = 0.8

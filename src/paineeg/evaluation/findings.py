@@ -8,9 +8,8 @@ import numpy as np
 from paineeg.evaluation.causes import PREVIOUS
 from paineeg.evaluation.comparison import LITTLE, Comparison, HeldOut
 from paineeg.evaluation.dataset import Dataset
-from paineeg.evaluation.specs import LEAST_SUBJECTS, judged_protocols
+from paineeg.evaluation.specs import ALPHA, LEAST_SUBJECTS, judged_protocols
 
-ALPHA = 0.05
 # A cause that leaves more of the target's variance than this explains nothing.
 _UNRELATED = 0.9
 _ROWS_FOR_ALL = 500

@@ -1,6 +1,6 @@
 """The outcome of each person, and the folds that it gives. Planning imports this."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from paineeg.evaluation.specs import CrossValidation, subject_groups
 from paineeg.naming import derive_seed
 
 # So few ratings of a person are repeated measures of one outcome.
-FEW_ROWS = 4
+_FEW_ROWS = 4
 
 
 class Outcome(NamedTuple):
@@ -26,10 +26,10 @@ class Outcome(NamedTuple):
     note: str = ""
 
 
-def is_between(outcomes: Mapping[str, Sequence[Any]], target: str) -> bool:
-    """As `Dataset.is_between`, from each person's outcomes."""
-    varying = sum(len(set(own)) > 1 for own in outcomes.values())
-    is_few = target == "rating" and median([*map(len, outcomes.values())] or [0]) < FEW_ROWS
+def is_between(outcomes: Collection[Collection[Any]], target: str) -> bool:
+    """Whether each person's `outcomes` are one, as with patients and controls."""
+    varying = sum(len(set(own)) > 1 for own in outcomes)
+    is_few = target == "rating" and median([*map(len, outcomes)] or [0]) < _FEW_ROWS
     return is_few or 2 * varying < len(outcomes)
 
 

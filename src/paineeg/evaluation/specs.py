@@ -23,6 +23,9 @@ ACROSS = "subject", "cohort"
 BY_DESIGN = "block", "session"
 # False classes over the rest before the real ones, and over the rest after them.
 SHAMS = "sham", "sham_after"
+ALPHA = 0.05
+# One is tested, and tuning needs two.
+LEAST_ACROSS = 3
 # With fewer, even a margin in every one of them comes up by luck more often than 5%.
 LEAST_SUBJECTS = 5
 # These always count as covariates, and are never features.

@@ -8,10 +8,11 @@ from scipy import special
 from paineeg.evaluation.causes import OF_TIME, PAUSE, PREVIOUS
 from paineeg.evaluation.comparison import LEAST_ROWS, Comparison
 from paineeg.evaluation.design import describe_design
-from paineeg.evaluation.findings import ALPHA, Finding
+from paineeg.evaluation.findings import Finding
 from paineeg.evaluation.partial import Test
-from paineeg.evaluation.specs import LEAST_SUBJECTS, PROTOCOL_NAMES
+from paineeg.evaluation.specs import ALPHA, LEAST_SUBJECTS, PROTOCOL_NAMES
 from paineeg.evaluation.statistics import share_interval
+from paineeg.io.messages import counted, some
 
 TITLES = {
     "effect": "An effect",
@@ -48,19 +49,14 @@ _CAUSES |= {name: f"the {name}" for name in ("file", "session", "block", "stimul
 _CLOSE = 0.1
 
 
-def counted(count: int, noun: str = "subject") -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def subjects_who(names: Collection[str]) -> str:
     """Opens a clause whose verb is singular."""
     listed = ", ".join(sorted(names))
     return f"subject {listed}, who" if len(names) == 1 else f"subjects {listed}, each of whom"
 
 
-def _some(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" * (len(names) > most)
-    return f"subject{'s' * (len(names) > 1)} {', '.join(names[:most])}{more}"
+def _subjects(names: Sequence[str]) -> str:
+    return f"subject{'s' * (len(names) > 1)} {some(names)}"
 
 
 def causes_named(names: Sequence[str]) -> str:
@@ -130,7 +126,7 @@ def _people(finding: Finding) -> Iterator[str]:
     said = f"Tested one by one on {TESTED_ON[last.protocol]}, it does so in {len(shown)} of {total}"
     said = said.replace("it does so", f"the EEG follows the {last.data.target.noun}")
     if total < LEAST_SUBJECTS:
-        named = f" ({_some(shown)})" * bool(shown)
+        named = f" ({_subjects(shown)})" * bool(shown)
         yield f"{said} people{named}; that holds for these people only."
     elif special.bdtrc(len(shown) - 1, total, ALPHA) < ALPHA:
         low, high = share_interval(len(shown), total)
@@ -140,12 +136,12 @@ def _people(finding: Finding) -> Iterator[str]:
 def gaps(basis: Comparison) -> Iterator[str]:
     """Who and what the test had to do without."""
     if basis.too_few:
-        yield f"The test leaves out {_some(basis.too_few)}, with under {LEAST_ROWS} clean rows."
+        yield f"The test leaves out {_subjects(basis.too_few)}, with under {LEAST_ROWS} clean rows."
     for name, (who, dropped, unused) in basis.missing().items():
         rows = counted(dropped, "subject" if basis.is_between else "row")
         effects = [f"the test leaves out {rows}"] * bool(dropped)
         effects += ["it could not be allowed for" + " in all" * (not basis.is_between)] * unused
-        yield f"`{name}` is missing for {_some(who)}, so {' and '.join(effects)}."
+        yield f"`{name}` is missing for {_subjects(who)}, so {' and '.join(effects)}."
 
 
 def _cautions(finding: Finding, basis: Comparison) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Keeping long lists short enough to read."""
+"""Counts and long lists, in words short enough to read."""
 
 import os
 import re
@@ -16,6 +16,10 @@ _NUMBER = re.compile(r"('[^']*'|`[^`]*`)|\d+(?:\.\d+)?")
 def first_few(problems: Sequence[str]) -> list[str]:
     more = len(problems) - _MOST_PROBLEMS
     return [*problems[:_MOST_PROBLEMS], *[f"And {more:,} more problems."] * (more > 0)]
+
+
+def counted(count: int, noun: str = "subject") -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def some(names: Sequence[str], most: int = 8) -> str:

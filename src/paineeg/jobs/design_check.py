@@ -10,7 +10,8 @@ from paineeg.evaluation.nesting import all_folds
 from paineeg.evaluation.recorded import layouts_of
 from paineeg.evaluation.segments import Unusable
 from paineeg.evaluation.specs import ACROSS, LEAST_SUBJECTS, SHAMS, Variant
-from paineeg.evaluation.wording import TESTED_ON, causes_named, counted, gaps
+from paineeg.evaluation.wording import TESTED_ON, causes_named, gaps
+from paineeg.io.messages import counted
 from paineeg.jobs.data import StudyData
 
 _STRICT = "purged", "block", "session", "subject", "cohort"

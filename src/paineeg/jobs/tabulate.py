@@ -8,8 +8,9 @@ from typing import Any
 
 from paineeg.evaluation.design import describe_design
 from paineeg.evaluation.verdict import Verdict
-from paineeg.evaluation.wording import counted, title
+from paineeg.evaluation.wording import title
 from paineeg.io.atomic import write_json
+from paineeg.io.messages import counted
 from paineeg.jobs.judging import Judge, held_out
 from paineeg.planning.plan import Plan
 from paineeg.reporting import answer

@@ -38,7 +38,7 @@ def _target(config: Config, labels: Mapping[str, Any], ratings: Mapping[str, Any
     if config.events.text_column:
         return "label"
     is_named = "rating_column" in config.events.model_fields_set
-    has_trials = not config.studies and not is_between(ratings, "rating")
+    has_trials = not config.studies and not is_between(ratings.values(), "rating")
     return "rating" if is_named or has_trials else "label"
 
 
@@ -56,7 +56,7 @@ def read_outcome(config: Config, entries: Sequence[Entry]) -> Outcome:
     return Outcome(
         target,
         {subject: min(own) for subject, own in sorted(outcomes.items())},
-        is_between(outcomes, target),
+        is_between(outcomes.values(), target),
         [name for name, own in zip(names, levels, strict=False) if len(own) > 1],
         fingerprint(target, sorted(outcomes.items())),
         fingerprint(cells),

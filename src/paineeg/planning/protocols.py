@@ -10,6 +10,7 @@ from paineeg.evaluation.segments import choose_segments, fewest_blocks
 from paineeg.evaluation.specs import (
     ACROSS,
     BY_DESIGN,
+    LEAST_ACROSS,
     CrossValidation,
     Task,
     cohort_groups,
@@ -19,7 +20,6 @@ from paineeg.io.sheet import Entry
 from paineeg.planning.outline import Outline, as_prepared
 from paineeg.studies.base import Setting
 
-_LEAST_FOR_SUBJECT_PROTOCOL = 3
 # The order counts as varied unless this share of subjects begins with the same class.
 _SAME_ORDER = 0.75
 
@@ -76,11 +76,7 @@ class Protocols:
                 self.notes.append("This study tests on new people only, under subject or cohort.")
             asked = [*listed, *self.added(self._setting.task())]
             listed = [name for name in ACROSS if name in asked] or ["subject"]
-        if (
-            "subject" in listed
-            and len(listed) > 1
-            and len(self._entries) < _LEAST_FOR_SUBJECT_PROTOCOL
-        ):
+        if "subject" in listed and len(listed) > 1 and len(self._entries) < LEAST_ACROSS:
             listed.remove("subject")
             self.notes.append("The subject protocol needs three subjects, and was not run.")
         if "cohort" in listed and not self.held_out["cohort"]:
@@ -109,7 +105,7 @@ class Protocols:
         ]
         firsts = Counter(s[0].name for each in self._outlines if (s := self._segments(each, task)))
         varied = firsts and max(firsts.values()) < _SAME_ORDER * firsts.total()
-        if varied and not found and len(self._entries) >= _LEAST_FOR_SUBJECT_PROTOCOL:
+        if varied and not found and len(self._entries) >= LEAST_ACROSS:
             found.append("subject")
         return found + ["cohort"] * bool(self.held_out["cohort"])
 

@@ -13,12 +13,11 @@ from paineeg.evaluation.baselines import Baselines
 from paineeg.evaluation.comparison import Comparison, HeldOut
 from paineeg.evaluation.dataset import Dataset
 from paineeg.evaluation.design import describe_design
-from paineeg.evaluation.findings import ALPHA
-from paineeg.evaluation.specs import ACROSS, LEAST_SUBJECTS, PROTOCOL_NAMES
+from paineeg.evaluation.specs import ACROSS, ALPHA, LEAST_SUBJECTS, PROTOCOL_NAMES
 from paineeg.evaluation.statistics import mean_with_interval, with_interval
 from paineeg.evaluation.verdict import Verdict
-from paineeg.evaluation.wording import causes_named, counted
-from paineeg.io.messages import some
+from paineeg.evaluation.wording import causes_named
+from paineeg.io.messages import counted, some
 from paineeg.reporting.estimates import decodable, draw_people, tested_people
 from paineeg.reporting.figures import Plot
 from paineeg.reporting.results import RatedResults, Results, Stored

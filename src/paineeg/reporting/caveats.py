@@ -8,8 +8,8 @@ from typing import Any
 
 from paineeg.evaluation.nesting import LACKING
 from paineeg.evaluation.specs import BY_DESIGN, PROTOCOL_NAMES
-from paineeg.evaluation.wording import counted, subjects_who
-from paineeg.io.messages import some
+from paineeg.evaluation.wording import subjects_who
+from paineeg.io.messages import counted, some
 from paineeg.reporting.results import RatedResults, Results, Stored
 from paineeg.reporting.summaries import title_of
 from paineeg.reporting.tuning import edge_warnings

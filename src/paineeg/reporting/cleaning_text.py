@@ -6,7 +6,7 @@ from typing import Any
 
 from paineeg.config.data import Cleaning, Trials
 from paineeg.config.recipe import Recipe
-from paineeg.evaluation.wording import counted
+from paineeg.io.messages import counted
 from paineeg.preprocessing.prepared import Prepared
 from paineeg.studies import joined
 

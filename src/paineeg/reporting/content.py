@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from paineeg.evaluation.wording import MEANINGS, TITLES, counted
-from paineeg.io.messages import some
+from paineeg.evaluation.wording import MEANINGS, TITLES
+from paineeg.io.messages import counted, some
 from paineeg.planning.plan import Plan
 from paineeg.reporting import overview
 from paineeg.reporting.lab_notes import lab_notes

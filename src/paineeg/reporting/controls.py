@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from paineeg.evaluation.findings import ALPHA
-from paineeg.evaluation.specs import ACROSS, SHAMS, Variant
+from paineeg.evaluation.specs import ACROSS, ALPHA, SHAMS, Variant
 from paineeg.evaluation.statistics import PairedTest, adjust_holm, margin_test
 from paineeg.evaluation.targets.accuracies import Scores
 from paineeg.evaluation.verdict import Verdict

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paineeg.evaluation.findings import ALPHA
-from paineeg.evaluation.specs import PROTOCOL_NAMES, judged_protocols
+from paineeg.evaluation.specs import ALPHA, PROTOCOL_NAMES, judged_protocols
 from paineeg.evaluation.statistics import share_interval
 from paineeg.evaluation.wording import TITLES
 from paineeg.reporting.style import CHANCE, COLOURS

@@ -9,8 +9,8 @@ import numpy as np
 
 from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import spread_out, subject_interval
-from paineeg.evaluation.wording import counted
 from paineeg.io.atomic import write_bytes
+from paineeg.io.messages import counted
 from paineeg.reporting.results import Results
 from paineeg.reporting.style import (
     CHANCE,

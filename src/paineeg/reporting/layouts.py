@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from paineeg.evaluation.wording import counted
+from paineeg.io.messages import counted
 from paineeg.reporting.tables import Table
 from paineeg.reporting.typeset import words
 from paineeg.reporting.typeset.grid import TableLayout

@@ -14,11 +14,11 @@ from paineeg.config.registry import STUDIES
 from paineeg.evaluation.adjustment import KNOTS
 from paineeg.evaluation.causes import PREVIOUS
 from paineeg.evaluation.comparison import LEAST_ROWS
-from paineeg.evaluation.findings import ALPHA
 from paineeg.evaluation.fitting import table_inputs
-from paineeg.evaluation.specs import ACROSS, BY_DESIGN, PROTOCOL_NAMES
+from paineeg.evaluation.specs import ACROSS, ALPHA, BY_DESIGN, PROTOCOL_NAMES
 from paineeg.evaluation.verdict import Verdict
-from paineeg.evaluation.wording import causes_named, counted
+from paineeg.evaluation.wording import causes_named
+from paineeg.io.messages import counted
 from paineeg.planning.plan import Plan
 from paineeg.reporting.cleaning_text import cleaning_text
 from paineeg.reporting.lab_notes import exclusions

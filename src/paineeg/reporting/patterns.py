@@ -15,8 +15,8 @@ from paineeg.evaluation.specs import ACROSS, PROTOCOL_NAMES, View
 from paineeg.evaluation.statistics import mean_with_interval
 from paineeg.evaluation.targets.regression import WIDE
 from paineeg.evaluation.verdict import Verdict
-from paineeg.evaluation.wording import counted
 from paineeg.features.windows import evenly
+from paineeg.io.messages import counted
 from paineeg.reporting.figures import Plot
 from paineeg.reporting.scalp_maps import scalp_maps
 from paineeg.reporting.style import CHANCE, COLUMN, new_figure

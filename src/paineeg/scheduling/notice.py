@@ -7,6 +7,7 @@ from pathlib import Path
 
 from paineeg.config.registry import STUDIES
 from paineeg.evaluation.specs import Fold
+from paineeg.io.messages import counted, some
 from paineeg.planning.freshness import Freshness, State
 from paineeg.planning.paths import fold_name
 from paineeg.planning.steps import Step
@@ -19,10 +20,6 @@ from paineeg.storage.store import DAMAGED, Store
 # These never change a fold, so they are not given as the reason.
 _NOT_FOR_FITTING = "name", "studies", "protocols", "models", "data_note", "covariates", "primary"
 _MOST_NAMED = 10
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 class Notice:
@@ -54,10 +51,10 @@ class Notice:
             if key.partition(".")[0] not in others or key == "compute.mixed_precision"
         ]
         if changed:
-            return f"setting {runs.in_brief(changed)} changed"
+            return f"setting {some(changed, 3)} changed"
         if is_cohort and (subjects := runs.changed_subjects(then, self._now)):
-            return f"subject {runs.in_brief(subjects)} joined or left"
-        whose = runs.in_brief(self._uncleaned(study, None))
+            return f"subject {some(subjects, 3)} joined or left"
+        whose = some(self._uncleaned(study, None), 3)
         return f"the data of subject {whose} may have changed" if whose else "the data changed"
 
     def _examine(self, study: StudyPlan, fold: Fold, thorough: bool) -> None:
@@ -98,14 +95,14 @@ class Notice:
         for file in self._damaged[:_MOST_NAMED]:
             yield f"{file} is damaged. It will be set aside and made again."
         if (more := len(self._damaged) - _MOST_NAMED) > 0:
-            yield f"so will {_counted(more, 'other damaged file')}, which the jobs' logs name."
+            yield f"so will {counted(more, 'other damaged file')}, which the jobs' logs name."
         for reason, number in (+self._redone).items():
-            folds = "up to " * (reason in self._open) + _counted(number, "fold")
+            folds = "up to " * (reason in self._open) + counted(number, "fold")
             yield f"{reason}: {folds} will be fitted again, and the old ones are kept."
         if self._returning:
-            yield f"{_counted(self._returning, 'fold')} will come back from set-aside/."
+            yield f"{counted(self._returning, 'fold')} will come back from set-aside/."
         if models:
             yield (
-                f"{_counted(models, 'saved model')} will be checked against the new results. One "
+                f"{counted(models, 'saved model')} will be checked against the new results. One "
                 "that has to be fitted again is kept too."
             )

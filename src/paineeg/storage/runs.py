@@ -112,8 +112,3 @@ def changed_subjects(old: Record, new: Record) -> list[str]:
     """Those that only one of the runs lists."""
     before, now = old.get("subjects"), new.get("subjects")
     return sorted(set(before) ^ set(now)) if before and now else []
-
-
-def in_brief(names: Iterable[str], most: int = 3) -> str:
-    names = list(names)
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

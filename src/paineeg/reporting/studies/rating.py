@@ -12,7 +12,7 @@ import pandas as pd
 from paineeg.evaluation.specs import Variant
 from paineeg.evaluation.statistics import adjust_holm, margin_test, mean_with_interval
 from paineeg.evaluation.targets.correlations import between_people
-from paineeg.evaluation.wording import counted
+from paineeg.io.messages import counted
 from paineeg.reporting.figures import Plot
 from paineeg.reporting.results import RatedResults
 from paineeg.reporting.style import CHANCE, COLOURS, add_legend, new_figure

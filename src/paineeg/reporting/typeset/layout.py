@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from paineeg.evaluation.wording import counted
+from paineeg.io.messages import counted
 from paineeg.reporting.typeset import numbers, words
 from paineeg.reporting.typeset.cells import Cells, Field, Row
 from paineeg.reporting.typeset.grid import Block, Column, Grid, TableLayout
