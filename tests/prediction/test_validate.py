@@ -52,6 +52,17 @@ def changed(source, path, change):
     return path
 
 
+def test_another_validation_keeps_the_first_and_the_same_one_adds_nothing(cohort, tmp_path):
+    model, _, others = cohort
+    folder = validate(model, tmp_path, others[:2])
+    validate(model, tmp_path, others[:2])
+    first = {file.name: file.read_bytes() for file in folder.iterdir()}
+    validate(model, tmp_path, others[2:4])
+    (kept,) = (folder / "earlier").iterdir()
+    assert len(first) == 5 and {file.name: file.read_bytes() for file in kept.iterdir()} == first
+    assert read_tsv(folder / "scores.tsv")["subject"].tolist() == [name for name, _ in others[2:4]]
+
+
 def test_scores_agree_with_scikit_learn_and_show_the_effect(cohort, tmp_path):
     model, _, others = cohort
     folder = validate(model, tmp_path, others)

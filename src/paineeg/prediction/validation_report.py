@@ -1,5 +1,9 @@
 """A validation's finding, its tables and its page."""
 
+import shutil
+import time
+from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +16,21 @@ from paineeg.evaluation.wording import MEANINGS, sentence
 from paineeg.io.atomic import write_text
 from paineeg.prediction.validation import Tested
 from paineeg.reporting.style import data_uri, render, render_page
+
+_PAGE = "report.html"
+
+
+def _keep_earlier(folder: Path, tables: Mapping[str, str]) -> Path | None:
+    """Copy a validation that these would replace by another, and say where to."""
+    found = [folder / name for name in tables if (folder / name).exists()]
+    if all(file.read_bytes() == tables[file.name].encode() for file in found):
+        return None
+    made = time.strftime("%Y-%m-%d_%H-%M-%S", time.localtime(found[0].stat().st_mtime))
+    names = (folder / "earlier" / (f"{made}_{n}" if n > 1 else made) for n in count(1))
+    (kept := next(each for each in names if not each.exists())).mkdir(parents=True)
+    for file in (*found, *folder.glob(_PAGE)):
+        shutil.copy2(file, kept)
+    return kept
 
 
 def write_validation(tested: Tested) -> tuple[Path, list[str]]:
@@ -37,9 +56,10 @@ def write_validation(tested: Tested) -> tuple[Path, list[str]]:
         "predictions": tested.predictions,
     }
     folder = Path(plan.paths.root) / "validation"
-    for name, table in tables.items():
-        text = table.assign(data=tested.data_note).to_csv(sep="\t", index=False)
-        write_text(folder / f"{name}.tsv", text)
+    texts = {
+        f"{name}.tsv": table.assign(data=tested.data_note).to_csv(sep="\t", index=False)
+        for name, table in tables.items()
+    }
     page = render_page(
         "validation.html",
         model=model,
@@ -49,5 +69,11 @@ def write_validation(tested: Tested) -> tuple[Path, list[str]]:
         scored=scored,
         plot=scored.figure and data_uri(render(scored.figure)),
     )
-    write_text(folder / "report.html", page)
-    return folder, [said, *scored.lines]
+    kept = _keep_earlier(folder, texts)
+    for name, text in (texts | {_PAGE: page}).items():
+        write_text(folder / name, text)
+    return folder, [
+        said,
+        *scored.lines,
+        *[f"The previous validation is kept in {kept}."] * bool(kept),
+    ]
