@@ -106,6 +106,7 @@ def main(count: str = "400", pattern: str = "") -> int:
         "^Noisy ratings",
         "^Four alternations$",
         "up and down",
+        "^Balanced sets",
     )
     tables["| Each person alone | No effect: p < 0.05 |"] = [
         ("Alone", delayed(_person_row)(design, cohorts))

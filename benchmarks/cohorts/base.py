@@ -78,6 +78,12 @@ def with_features(data: Dataset, rng: Rng, *followed: Any, strongest: float = 1.
     return data
 
 
+def with_artefacts(data: Dataset, rng: Rng) -> Dataset:
+    """One row in 25 has eight times the noise."""
+    data.X += 8 * (rng.random((len(data), 1)) < 0.04) * rng.standard_normal(data.X.shape)
+    return data
+
+
 def cohort_of(people: Sequence[dict[str, Any]]) -> Dataset:
     """From each person's columns, in order of time. It has no features yet."""
     sizes = [max(np.size(column) for column in own.values()) for own in people]

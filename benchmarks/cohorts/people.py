@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from benchmarks.cohorts.base import FEATURES, Design, Rng, direction
+from benchmarks.cohorts.base import FEATURES, Design, Rng, direction, with_artefacts
 from paineeg import Dataset
 
 # The covariates, each person's chance of being a patient, and what else the EEG follows.
@@ -56,6 +56,19 @@ def _medicated(rng: Rng, people: int, noise: float = 0) -> Sample:
     return {"dose": dose + noise * rng.standard_normal(people)}, expit(2 * dose), [2 * dose]
 
 
+def _experimenters(rng: Rng, people: int) -> Sample:
+    number = np.arange(people) % 10
+    risk = rng.permutation(np.linspace(0.05, 0.95, 10))[number]
+    return {"experimenter": number}, risk, [4 * risk]
+
+
+def _noisy_site(rng: Rng, effect: float) -> Dataset:
+    """Only the first site has many of both classes."""
+    data = _cohort(rng, effect, partial(_sites, shares=(0.5, 0.03, 0.03, 0.97)))
+    data.X += 3 * (data.column("cohort") == 0)[:, None] * rng.standard_normal(data.X.shape)
+    return data
+
+
 DESIGNS = [
     Design("Matched groups", "effect", partial(_cohort, sample=_alike), 1.5),
     Design("The same, 24 people", "effect", partial(_cohort, sample=_alike, people=24), 4),
@@ -78,6 +91,20 @@ DESIGNS = [
         share=0.2,
     ),
     Design("Age and sex interact", "effect", partial(_cohort, sample=_interacting), 2),
+    Design(
+        "Ten numbered experimenters see different shares of patients",
+        "effect",
+        partial(_cohort, sample=_experimenters),
+        2,
+        ["experimenter"],
+    ),
+    Design("The only mixed site is three times as noisy", "effect", _noisy_site, 5),
+    Design(
+        "An artefact in one person of 25",
+        "effect",
+        lambda rng, effect: with_artefacts(_cohort(rng, effect, _alike), rng),
+        1.5,
+    ),
     Design("Patients take a drug", "effect", partial(_cohort, sample=_medicated), 2, ["dose"]),
     Design(
         "The same, with the dose measured at a reliability of 0.8",

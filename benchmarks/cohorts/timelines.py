@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache
 from itertools import cycle, islice
 
 import numpy as np
@@ -53,10 +52,13 @@ def _design(
     """`files` takes a subject's number. Drowsiness of size `late` sets in with the last class."""
     window = None if trials else 2.0
     task = Task((("none", 0),), window, window, labels, seconds_per_class=120)
+    # Not `functools.cache`, which could not be sent to the battery's workers.
+    made: dict[int, dict[str, Dataset]] = {}
 
-    @cache
     def laid(seed: int) -> dict[str, Dataset]:
-        rng, found = np.random.default_rng(seed), {}
+        if found := made.setdefault(seed, {}):
+            return found
+        rng = np.random.default_rng(seed)
         people = [timeline(f"{n:02}", files(n, rng), trials) for n in range(subjects)]
         for control in ("none", *SHAMS * (not trials)):
             with suppress(Unusable):

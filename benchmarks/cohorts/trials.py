@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.signal import lfilter
 from scipy.special import expit
 from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsClassifier
 
-from benchmarks.cohorts.base import Design, Rng, cohort_of, with_features
+from benchmarks.cohorts.base import Design, Rng, cohort_of, with_artefacts, with_features
 from paineeg import Dataset
 
 _INTERVAL = 8.0
@@ -20,11 +21,16 @@ def shuffled(rng: Rng, count: int, classes: int = 2) -> np.ndarray:
     return rng.permutation(np.arange(count) % classes)
 
 
-def _never_three_alike(rng: Rng, count: int) -> np.ndarray:
-    order = rng.integers(2, size=count)
+def _never_three_alike(rng: Rng, count: int, classes: int = 2) -> np.ndarray:
+    order = rng.integers(classes, size=count)
     for n in range(2, count):
-        order[n] = 1 - order[n - 1] if order[n - 1] == order[n - 2] else order[n]
+        if order[n - 1] == order[n - 2]:
+            order[n] = (order[n - 1] + 1 + n % (classes - 1)) % classes
     return order
+
+
+def _in_fours(rng: Rng, count: int) -> np.ndarray:
+    return np.concatenate([shuffled(rng, 4) for _ in range(count // 4)])
 
 
 def _drifting(rng: Rng, count: int) -> np.ndarray:
@@ -64,6 +70,39 @@ def _one_order(rng: Rng, effect: float, people: int) -> Dataset:
     trial = data.timing.onset / _INTERVAL
     passing = 2 * np.exp(-0.5 * ((trial - rng.uniform(8, 32)) / 1.5) ** 2)
     return with_features(data, rng, effect * data.y, 3 * np.exp(-trial / 1.5), passing)
+
+
+def _building_up(
+    rng: Rng, effect: float, order: Order, kept: float, people: int, count: int
+) -> Dataset:
+    """The features follow a fading sum of the painful trials so far."""
+    data = classes(rng, 0, order, people, count)
+    built = lfilter([0, 1], [1, -kept], data.y.reshape(people, count) - 0.5)
+    return with_features(data, rng, effect * data.y, built.ravel())
+
+
+def _summation(rng: Rng, effect: float) -> Dataset:
+    """The features show when the two trials before were both the most painful."""
+    data = classes(rng, 0, partial(_never_three_alike, classes=3), 20, 60)
+    both = _before(data, data.y == 2, 1) * _before(data, data.y == 2, 2)
+    return with_features(data, rng, effect * data.y, 3 * both)
+
+
+def _driven(rng: Rng, effect: float, cause: str) -> Dataset:
+    """Both the rating and the features follow the stimulus, and one thing more."""
+    own, people, drives = rng.standard_normal((20, 60)), [], []
+    for felt in own:
+        level, file = 1.0 + shuffled(rng, 60, 4), np.arange(60) // 15
+        interval = rng.uniform(6, 12, 60)
+        more = {
+            "contrast": -0.4 * np.r_[2.5, level[:-1]],
+            "gain": rng.uniform(-0.6, 0.6, 4)[file] * level,
+            "interval": 0.2 * interval,
+        }
+        drives.append(level + more[cause])
+        columns = {"stimulus": level, "file": file, "onset": interval.cumsum()}
+        people.append(columns | {"rating": (2 + drives[-1] + felt).clip(0, 10)})
+    return with_features(cohort_of(people), rng, effect * own.ravel(), np.concatenate(drives))
 
 
 def _own_patterns(rng: Rng, effect: float) -> Dataset:
@@ -185,6 +224,22 @@ DESIGNS = [
         partial(classes, order=_never_three_alike, count=60, carried=(1.5, 1)),
         2,
     ),
+    Design(
+        "Balanced sets of four, and EEG that builds up over painful trials",
+        "effect",
+        partial(_building_up, order=_in_fours, kept=0.7, people=20, count=60),
+    ),
+    Design(
+        "A random order of 30 trials, 40 people, and a slow build-up",
+        "effect",
+        partial(_building_up, order=shuffled, kept=0.95, people=40, count=30),
+    ),
+    Design("Three classes, never three alike, and summation", "effect", _summation),
+    Design(
+        "An artefact in one trial of 25",
+        "effect",
+        lambda rng, effect: with_artefacts(classes(rng, effect), rng),
+    ),
     Design("One order for 12 people", "effect", partial(_one_order, people=12), 1.5),
     Design(
         "One order for 40 people, with passing states", "effect", partial(_one_order, people=40)
@@ -200,6 +255,14 @@ DESIGNS = [
             levels=lambda rng: rng.uniform(1, 5, 60),
             response=lambda s: 5 * expit(6 * (s - 3)),
         ),
+    ),
+    *(
+        Design(f"Rating and EEG follow {text}", "effect", partial(_driven, cause=cause))
+        for cause, text in {
+            "contrast": "the previous stimulus",
+            "gain": "the stimulus more steeply in some files",
+            "interval": "the interval before the trial",
+        }.items()
     ),
     Design("A rising staircase", "effect", _staircase),
     Design("Noisy ratings that follow each other, with carry-over", "effect", _sticky_ratings),

@@ -1,16 +1,21 @@
 """The rule, on cohorts whose truth is known. `make battery` measures its rates."""
 
+import subprocess
+import sys
+from pathlib import Path
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from benchmarks.battery import CLAIMS, findings, judged, power
 from benchmarks.cohorts import DESIGNS, people, trials
 from benchmarks.cohorts.base import Linear, cohort_of, with_features
 from paineeg import Dataset, evaluate
 from paineeg.evaluation.comparison import Comparison, HeldOut
-from paineeg.evaluation.partial import Left, across_people, of_one_person
+from paineeg.evaluation.partial import Left, across_people, of_one_person, of_people
 
 RNG = np.random.default_rng
 
@@ -31,6 +36,7 @@ def given(data, outputs, protocol="external", covariates=()):
         ("Never three alike, with carry-over of two trials", "previous trial"),
         ("Noisy ratings that follow each other, with carry-over", "previous trial"),
         ("A slider that only rises", "time"),
+        ("Ten numbered experimenters see different shares of patients", "experimenter"),
     ],
 )
 def test_a_confound_is_named(name, explained_by):
@@ -75,6 +81,12 @@ def test_a_small_effect_is_found_about_as_often_as_by_a_plain_t_test():
     assert ours >= max(0.8, plain - 0.15)
 
 
+def test_the_battery_runs_as_a_command_on_all_cores():
+    command = [sys.executable, "-m", "benchmarks.battery", "4", "^One block each, fixed order"]
+    printed = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
+    assert "| One block each, fixed order | 0.0% | 3 | `confound` | 100% |" in printed
+
+
 def test_a_perfect_confound_stays_one_however_many_people_there_are():
     own = {"label": np.repeat([0, 1], 10), "onset": np.arange(20.0), "duration": 1.0}
     data = cohort_of([own] * 200)
@@ -96,6 +108,74 @@ def test_the_estimate_is_the_partial_correlation():
     assert (found.low, found.high) == pytest.approx(expected.confidence_interval(), abs=0.006)
     doubled = given(data, output[:, None], "subject").adjusted
     assert doubled.least_error == pytest.approx(2**0.5 * found.least_error)
+
+
+def series(order, seed=0, **columns):
+    rng = RNG(seed)
+    own = {"onset": lambda: np.cumsum(rng.uniform(6, 12, 60))} | columns
+    return cohort_of([order(rng) | {k: of() for k, of in own.items()} for _ in range(30)])
+
+
+def classed(rng):
+    return {"label": trials.shuffled(rng, 60)}
+
+
+def test_a_build_up_is_removed_where_the_output_follows_it_and_nowhere_else():
+    data = series(classed)
+    built = signal.lfilter([0, 1], [1, -0.85], data.y.reshape(30, 60) - 0.5).ravel()
+    noise = RNG(1).normal(size=len(data))
+    false, true = (given(data, np.outer(each + noise, [1, -1])) for each in (2 * built, -data.y))
+    assert "build-up over trials" in set(false.adjusted_for) - set(true.adjusted_for)
+    with patch("paineeg.evaluation.comparison.suspects", return_value={}):
+        unguarded = given(data, np.outer(2 * built + noise, [1, -1])).adjusted
+    assert abs(false.adjusted.r) < 0.05 and unguarded.r > 0.15
+    assert true.adjusted.r == pytest.approx(0.5 / np.sqrt(1.25), abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("name", "suspect"),
+    [
+        ("Three classes, never three alike, and summation", "repeated trials"),
+        ("Rating and EEG follow the previous stimulus", "earlier stimulus levels"),
+        ("Rating and EEG follow the interval before the trial", "intervals between trials"),
+        (
+            "Rating and EEG follow the stimulus more steeply in some files",
+            "each file's response to the stimulus",
+        ),
+    ],
+)
+def test_a_suspect_is_named_where_it_acts(name, suspect):
+    rows = pd.concat([judged(DESIGNS[name], 0, number).findings for number in range(6)])
+    assert rows["adjusted_for"].str.contains(suspect).sum() >= 3
+    assert (rows["finding"] == "effect").sum() <= 1
+
+
+@pytest.mark.parametrize("share", [2, 6, 12])
+def test_a_method_that_is_never_wrong_follows_no_suspect(share):
+    data = series(lambda rng: {"label": (trials.shuffled(rng, 60, share) == 0).astype(int)})
+    found = given(data, np.eye(2)[data.y])
+    assert found.adjusted_for == ["time", "previous trial"] and found.adjusted.r > 0.98
+
+
+def test_a_few_wild_outputs_hardly_change_the_estimate():
+    data, rng = series(classed), RNG(1)
+    clean = 0.5 * data.y + rng.normal(size=len(data))
+    wild = clean + 50 * (rng.random(len(data)) < 0.03) * rng.normal(size=len(data))
+    plain, without, beside = (
+        stats.pearsonr(data.y, wild).statistic,
+        *(given(data, np.outer(each, [-1, 1])).adjusted.r for each in (clean, wild)),
+    )
+    assert without == pytest.approx(stats.pearsonr(data.y, clean).statistic, abs=0.03)
+    assert plain < 0.3 * without and beside > 0.7 * without
+
+
+def test_the_test_across_people_keeps_its_rate_when_the_mixed_site_is_the_noisy_one():
+    rng, is_mixed = RNG(0), np.arange(120) < 30
+    drawn = rng.normal(size=(1000, 120, 2)) * np.where(is_mixed, 4, 1)[:, None]
+    each = [Left.of(np.arange(120), own, own - own.mean(axis=0), 119) for own in drawn]
+    plain = [stats.pearsonr(*own.T, alternative="greater").pvalue for own in drawn]
+    assert np.mean(np.array(plain) < 0.05) > 0.13
+    assert np.mean([of_people(own, 1).p < 0.05 for own in each]) < 0.07
 
 
 def correlated(count, r, rng):

@@ -9,6 +9,9 @@ LEVELS = 0
 # A steep response to the stimulus needs many; with 8 knots, its misfit passes for an effect.
 KNOTS = {"time": 5, "pause": 4, "stimulus": 14, "covariate": 5}
 _ROWS_PER_KNOT = 4
+# A multiple of the size that this share of rows stay under; about three SD of normal values.
+_USUAL, _OUTLYING = 0.8, 2.3
+_PASSES = 3
 
 
 def basis(values: np.ndarray, knots: int) -> np.ndarray:
@@ -57,3 +60,21 @@ def without(
     design = centred(np.hstack(causes).astype(float, copy=False), groups)
     weights, _, rank, _ = np.linalg.lstsq(design, values, rcond=1e-9)
     return values - design @ weights, spare - int(rank)
+
+
+def winsorised(
+    left: np.ndarray, causes: Sequence[np.ndarray], groups: np.ndarray | None = None
+) -> np.ndarray:
+    """What `without` left, with outlying rows pulled in, and still free of the causes.
+
+    One artefact can otherwise outweigh all other rows. It also bends the fit, hence the passes.
+    """
+    place = int(_USUAL * len(left))
+    for _ in range(_PASSES):
+        size = np.linalg.norm(left, axis=1, keepdims=True)
+        most = _OUTLYING * np.partition(size, place, axis=0)[place, 0]
+        # Where most rows are exactly alike, as with votes, the others are all that there is.
+        if not 1e-6 * size.max() < most < size.max() / 1.1:
+            break
+        left = without(left * most / np.maximum(size, most), causes, groups)[0]
+    return left

@@ -15,6 +15,7 @@ from paineeg.evaluation.timing import changes
 PAUSE, PREVIOUS, EARLIER = "time since a pause", "previous trial", "trial before the previous"
 OF_TIME = "time", PAUSE, "file", "session", "block", "fold"
 _FEW_PEOPLE, _FEW_KNOTS = 40, 3
+_MOST_CODES, _ROWS_PER_CODE = 20, 6
 # Shorter runs of one class come up in any random order.
 _LONG_BLOCK = 4
 # The share of people who make an order everyone's, and of a course that makes it one-way.
@@ -27,6 +28,17 @@ class Cause(NamedTuple):
     values: np.ndarray
     knots: int | None
     interacts: bool = False
+
+
+def _codes(data: Dataset, values: np.ndarray) -> int:
+    """How many whole numbers there are, if they may stand for experimenters or rooms, and else 0.
+
+    With as many knots, each gets its own mean, which is right for a scale too.
+    """
+    levels = np.unique(values[np.isfinite(values)])
+    rows = len(data.subjects) if data.is_between else len(data) / len(data.subjects)
+    is_few = len(levels) <= min(_MOST_CODES, rows / _ROWS_PER_CODE)
+    return len(levels) if is_few and not (levels % 1).any() else 0
 
 
 def covariate_causes(data: Dataset, covariates: Sequence[str]) -> dict[str, Cause]:
@@ -42,6 +54,7 @@ def covariate_causes(data: Dataset, covariates: Sequence[str]) -> dict[str, Caus
             is_dose = name == "stimulus" and not data.is_between
             knots = _FEW_KNOTS if is_few else KNOTS["stimulus" if is_dose else "covariate"]
             values = data.column(name)
+            knots = max(knots, _codes(data, values))
         if np.isfinite(values).any() or name in covariates:
             found[name] = Cause(values, knots, interacts=True)
     return found

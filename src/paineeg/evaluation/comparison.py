@@ -1,13 +1,14 @@
 """How closely held-out outputs follow the target, once other causes are taken out of both."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from paineeg.evaluation.adjustment import LEVELS, basis, products, without
+from paineeg.evaluation.adjustment import LEVELS, basis, products, winsorised, without
 from paineeg.evaluation.causes import (
     EARLIER,
     PREVIOUS,
@@ -17,8 +18,9 @@ from paineeg.evaluation.causes import (
     order_causes,
 )
 from paineeg.evaluation.dataset import Dataset
-from paineeg.evaluation.partial import Left, Test, across_people, of_one_person, of_people
+from paineeg.evaluation.partial import Left, Test, across_people, carried, of_one_person, of_people
 from paineeg.evaluation.specs import ACROSS, ALPHA, LEAST_SUBJECTS
+from paineeg.evaluation.suspects import suspects
 
 # A person's trials or windows. Chosen by the design, before any score is read.
 LEAST_ROWS = 10
@@ -87,9 +89,14 @@ class _Sample:
                 found["interactions"] = crossed
         return found
 
+    def including(self, further: Mapping[str, np.ndarray]) -> "_Sample":
+        wider = copy(self)
+        wider.bases = self.bases | {name: values[self.rows] for name, values in further.items()}
+        return wider
+
 
 class Comparison:
-    """For one method under one protocol. All but `plain` and `adjusted` rest on the design alone.
+    """For one method under one protocol.
 
     Where the target varies within people, each gets a correlation. With one outcome for each
     person there is one correlation, whose rows are people.
@@ -161,6 +168,8 @@ class Comparison:
                 rows, both, causes = rows[keep], both[keep], [each[keep] for each in causes]
                 groups = None if groups is None else groups[keep]
             left, spare = without(both, causes, groups)
+            outputs = left[:, target.shape[1] :]
+            outputs[:] = winsorised(outputs, causes, groups)
             starts = np.flatnonzero(np.diff([] if groups is None else groups)) + 1
             for own in np.split(np.arange(len(rows)), starts):
                 df = spare if groups is None else len(own) - 1
@@ -177,6 +186,22 @@ class Comparison:
     def one_way(self) -> str | None:
         return None if self.is_between else one_way(self.data, each_alone=not self.is_across)
 
+    def _is_followed(self, values: np.ndarray) -> bool:
+        before, parts = self._left(self._own), []
+        for sample in (each for each in self._own if values[each.rows].any()):
+            if left := before.get(self._person[sample.rows[0]]):
+                causes = [*sample.bases.values(), values[left.rows]]
+                parts.append(carried(left, *without(left.target, causes)))
+        return across_people([each for each in parts if each], 1).p < ALPHA
+
+    @cached_property
+    def _people(self) -> list[_Sample]:
+        """Each person, with those of the `suspects` that the output follows."""
+        found = suspects(self.data) if PREVIOUS in self._causes else {}
+        own = ((name, values[self._rows]) for name, values in found.items())
+        followed = {name: values for name, values in own if self._is_followed(values)}
+        return [each.including(followed) for each in self._own] if followed else self._own
+
     @cached_property
     def _samples(self) -> list[_Sample]:
         """Each person, as a rule. Where people have their blocks in different orders, a person's
@@ -189,7 +214,7 @@ class Comparison:
             or self.one_way
             or self._share(self._own, None) >= LITTLE
         ):
-            return self._own
+            return self._people
         self._cohort = [
             _Sample(np.concatenate([e.rows for e in self._own]), self._causes, self._person)
         ]
@@ -227,10 +252,9 @@ class Comparison:
 
     @cached_property
     def adjusted_for(self) -> list[str]:
-        used = {name for sample in self._samples for name in sample.bases}
-        return [
-            name for name in (*self._causes, "interactions") if name in used - {"fold", EARLIER}
-        ]
+        used = dict.fromkeys(name for sample in self._samples for name in sample.bases)
+        named = (name for name in self._causes | used if name in used)
+        return [name for name in named if name not in ("fold", EARLIER)]
 
     @property
     def is_overloaded(self) -> bool:
@@ -249,7 +273,7 @@ class Comparison:
         """The causes that, each alone, take most out of what output and target have in common."""
 
         def common(names: Collection[str]) -> float:
-            return sum(each.product for each in self._left(self._own, names).values())
+            return sum(each.product for each in self._left(self._people, names).values())
 
         names = [n for n in self.adjusted_for if n not in (*self.given, "interactions")]
         whole = common(self.given)
@@ -285,7 +309,7 @@ class Comparison:
         """Whether the output follows the previous trial's target more closely than its own."""
         if PREVIOUS not in self._causes:
             return False
-        return self._test(self._left(self._samples, swapped=True)).r >= self.adjusted.r
+        return self._test(self._left(self._own, swapped=True)).r >= self.adjusted.r
 
     def each_person(self) -> dict[str, Test]:
         """Of those who can be tested by themselves. Carry-over earns no small p here either."""
@@ -293,14 +317,14 @@ class Comparison:
             self.is_between
             or self.protocol == "shuffled"
             or self.one_way
-            or self._samples is not self._own
+            or self._samples is not self._people
         ):
             return {}
         # Within a person, each pair of rows counts twice: once with each of them in training.
         inflation, names = 1 if self.is_across else 2, self.data.subjects
         before = self._left(self._own, swapped=True) if PREVIOUS in self._causes else {}
         tests, in_all = {}, self._test(before).p < ALPHA and self.follows_previous()
-        for person, left in self._left(self._own).items():
+        for person, left in self._left(self._people).items():
             test = of_one_person(left, inflation)
             is_carried = in_all or (person in before and before[person].z >= left.z > 0)
             tests[names[person]] = test._replace(p=max(test.p, 0.5)) if is_carried else test

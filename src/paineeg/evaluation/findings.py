@@ -73,7 +73,7 @@ def judge(
         return Finding("untested", "no protocol")
     if (first := compared[0]).is_overloaded:
         return Finding("untested", "too many covariates", first, compared)
-    # The design alone says which protocols leave something to test, so only those share ALPHA.
+    # The design says which protocols leave something to test, so only those share ALPHA.
     claims = [each for each in compared if each.adjusted.n >= LEAST_SUBJECTS]
     doubts = []
     for each, share in zip(claims, shares_of_alpha(claims), strict=True):

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-_HIGHEST = 0.999
+_HIGHEST, _PERFECT = 0.999, 0.95
+# Smaller factors come up by chance in a hundred people, and would only cost power.
+_UNEVEN = 1.5
 
 
 class Left(NamedTuple):
@@ -51,6 +53,32 @@ class Left(NamedTuple):
         size = first.trace() * second.trace()
         return float(np.vdot(first, second) / size if size else 1) / (self.df - 1)
 
+    @property
+    def unevenness(self) -> float:
+        """By what factor `variance` grows where the rows with most left of the target are also
+        the noisiest, as at one of several sites (White's sandwich).
+        """
+        noise = self.output - self.target * self.product / np.vdot(self.target, self.target)
+        even = np.vdot(self.target.T @ self.target, noise.T @ noise) / len(self.rows)
+        found = ((self.target * noise).sum(axis=1) ** 2).sum()
+        return float(found / even) if found > _UNEVEN * even else 1.0
+
+
+def carried(left: Left, rest: np.ndarray, df: int) -> Left | None:
+    """Whether a further cause carries some of the correlation (Hausman's comparison of slopes).
+
+    `rest` is what that cause leaves of the target. The result pairs the part that it takes with
+    what the target does not explain of the output. None if it takes nothing or all, or if the
+    output is the target itself, as in `paineeg check`.
+    """
+    size = np.vdot(rest, rest)
+    is_all = size < 1e-3 * np.vdot(left.target, left.target)
+    if is_all or not 1 < df < left.df or np.tanh(left.z) > _PERFECT:
+        return None
+    unexplained = left.output - left.target * np.vdot(left.output, rest) / size
+    before, after = (left.target, left.output), (left.target - rest, unexplained)
+    return Left.of(left.rows, np.hstack(before), np.hstack(after), df)
+
 
 class Test(NamedTuple):
     """A correlation of `n` people or rows, its 95% interval, and a one-sided p-value.
@@ -89,8 +117,8 @@ def across_people(people: Sequence[Left], inflation: float) -> Test:
 
 def of_people(left: Left, inflation: float) -> Test:
     """The rows are people."""
-    error = np.sqrt(inflation * left.variance)
-    return _test(len(left.rows), left.z, error, left.df - 1, error)
+    least = np.sqrt(inflation * left.variance)
+    return _test(len(left.rows), left.z, least * np.sqrt(left.unevenness), left.df - 1, least)
 
 
 def _autocorrelation(values: np.ndarray, lags: int) -> np.ndarray:

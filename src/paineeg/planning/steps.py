@@ -17,7 +17,7 @@ from paineeg.planning.sources import source_files
 from paineeg.planning.study import RESULTS_VERSION, TABLE, StudyPlan
 
 # Raise this when the rule of findings changes, so that stored folds are judged again.
-FINDINGS_VERSION = 3
+FINDINGS_VERSION = 4
 _SAID_IN_EVERY_OUTPUT = {"data_note", "quick"}
 
 

@@ -179,7 +179,8 @@ def _statistics(verdicts: Sequence[Verdict]) -> Iterator[str]:
     removed = f", after removing {causes_named(names)} from both by regression" * bool(names)
     yield (
         "A finding tests the correlation of a method's held-out output with the "
-        f"{verdicts[0].data.target.noun}{removed}.{splines}"
+        f"{verdicts[0].data.target.noun}{removed}.{splines} What was left of the output was "
+        "winsorised at about three standard deviations."
     )
     protocols = list(dict.fromkeys(each.protocol for each in compared))
     unit = "One correlation across people was tested"
@@ -195,7 +196,11 @@ def _statistics(verdicts: Sequence[Verdict]) -> Iterator[str]:
     if set(protocols) & set(ACROSS):
         yield "Where folds share training subjects, the variance was doubled."
     if PREVIOUS in names:
-        yield "An effect had to follow the current trial more closely than the previous one."
+        yield (
+            "Further causes, such as a build-up over trials, were removed only where a Hausman "
+            "test showed that they inflated the correlation. An effect had to follow the current "
+            "trial more closely than the previous one."
+        )
     if any(each.shares_schedule for each in compared):
         yield "Where schedules were alike, an effect had to hold without each quarter of the time."
     if any(each.each_person() for each in compared):
