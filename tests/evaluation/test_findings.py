@@ -157,6 +157,14 @@ def test_a_method_that_is_never_wrong_follows_no_suspect(share):
     assert found.adjusted_for == ["time", "previous trial"] and found.adjusted.r > 0.98
 
 
+def test_within_people_an_offset_of_each_folds_model_is_no_effect():
+    data, rng = series(classed), RNG(1)
+    fold = data.y + rng.integers(3, size=len(data))
+    held = HeldOut(np.arange(len(data)), fold, np.outer(fold + rng.normal(size=len(data)), [-1, 1]))
+    found = Comparison(data, held, "purged")
+    assert found.plain.r > 0.3 and abs(found.adjusted.r) < 0.06
+
+
 def test_a_few_wild_outputs_hardly_change_the_estimate():
     data, rng = series(classed), RNG(1)
     clean = 0.5 * data.y + rng.normal(size=len(data))
