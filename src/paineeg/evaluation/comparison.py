@@ -1,24 +1,23 @@
 """How closely held-out outputs follow the target, once other causes are taken out of both."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from paineeg.evaluation.adjustment import LEVELS, basis, products, winsorised, without
+from paineeg.evaluation.adjustment import LEVELS, winsorised, without
 from paineeg.evaluation.causes import (
     EARLIER,
     PREVIOUS,
-    Cause,
     covariate_causes,
     one_way,
     order_causes,
 )
 from paineeg.evaluation.dataset import Dataset
 from paineeg.evaluation.partial import Left, Test, across_people, carried, of_one_person, of_people
+from paineeg.evaluation.sample import Sample
 from paineeg.evaluation.specs import ACROSS, ALPHA, LEAST_SUBJECTS
 from paineeg.evaluation.suspects import suspects
 
@@ -29,7 +28,6 @@ _LEAST_SPARE = 3
 LITTLE = 0.25
 _SHARED_SCHEDULE = 0.1
 _QUARTERS = 4
-_COHORT_KNOTS = 3
 
 
 class HeldOut(NamedTuple):
@@ -50,49 +48,6 @@ class HeldOut(NamedTuple):
         if averaged and len(rows) < len(self.rows):
             outputs = pd.DataFrame(self.outputs).groupby(which).mean().to_numpy()
         return HeldOut(rows, self.fold[first], outputs)
-
-
-class _Sample:
-    """Rows from which the causes are removed with one set of weights.
-
-    Those that lack a cause are dropped, unless most do: then the cause is `unknown`.
-    """
-
-    def __init__(
-        self, rows: np.ndarray, causes: Mapping[str, Cause], groups: np.ndarray | None = None
-    ) -> None:
-        self.unknown, self.lacking = list[str](), dict[str, np.ndarray]()
-        keep = np.ones(len(rows), bool)
-        for name, cause in causes.items():
-            known = np.isfinite(cause.values[rows].reshape(len(rows), -1)[:, 0])
-            if known.mean() < 0.5:
-                self.unknown.append(name)
-            elif not known.all():
-                self.lacking[name], keep = rows[~known], keep & known
-        self.rows, self.groups = rows[keep], None if groups is None else groups[rows[keep]]
-        self._causes = {name: c for name, c in causes.items() if name not in self.unknown}
-
-    @cached_property
-    def bases(self) -> dict[str, np.ndarray]:
-        found, lines, finer = {}, [], 1 if self.groups is None else _COHORT_KNOTS
-        for name, (values, knots, interacts) in self._causes.items():
-            if not len(own := values[self.rows]) or (own == own[0]).all():
-                continue
-            found[name] = own if knots is None else basis(own, knots * finer)
-            if interacts:
-                lines.append(
-                    found[name] if knots == LEVELS else (own - own.mean())[:, None] / own.std()
-                )
-        if len(lines) > 1:
-            crossed = products(lines)
-            if crossed.shape[1] + sum(b.shape[1] for b in found.values()) <= len(self.rows) / 2:
-                found["interactions"] = crossed
-        return found
-
-    def including(self, further: Mapping[str, np.ndarray]) -> "_Sample":
-        wider = copy(self)
-        wider.bases = self.bases | {name: values[self.rows] for name, values in further.items()}
-        return wider
 
 
 class Comparison:
@@ -118,12 +73,12 @@ class Comparison:
         if self.is_between:
             self._average(people)
             self._causes = self.covariates
-            self._own = [_Sample(np.arange(len(people)), self._causes)]
+            self._own = [Sample(np.arange(len(people)), self._causes)]
         else:
             self._causes = order_causes(data, rows, fold, protocol) | self.covariates
             self.too_few = [subject for subject, n in self.counts.items() if n < LEAST_ROWS]
             people = [o for o in people if len(o) >= LEAST_ROWS and np.ptp(data.y[rows[o]])]
-            self._own = [_Sample(own, self._causes) for own in people]
+            self._own = [Sample(own, self._causes) for own in people]
         self._found: dict[tuple, dict[int, Left]] = {}
 
     def _average(self, people: Sequence[np.ndarray]) -> None:
@@ -138,7 +93,7 @@ class Comparison:
 
     def _left(
         self,
-        samples: Sequence[_Sample],
+        samples: Sequence[Sample],
         names: Collection[str] | None = None,
         quarter: int | None = None,
         swapped: bool = False,
@@ -178,7 +133,7 @@ class Comparison:
                     found[int(self._person[rows[own[0]]])] = each
         return found
 
-    def _share(self, samples: Sequence[_Sample], names: Collection[str] | None) -> float:
+    def _share(self, samples: Sequence[Sample], names: Collection[str] | None) -> float:
         shares = [each.share for each in self._left(samples, names).values()]
         return float(np.sum(shares) / max(1, len(self._left(samples, ()))))
 
@@ -195,7 +150,7 @@ class Comparison:
         return across_people([each for each in parts if each], 1).p < ALPHA
 
     @cached_property
-    def _people(self) -> list[_Sample]:
+    def _people(self) -> list[Sample]:
         """Each person, with those of the `suspects` that the output follows."""
         found = suspects(self.data) if PREVIOUS in self._causes else {}
         own = ((name, values[self._rows]) for name, values in found.items())
@@ -203,7 +158,7 @@ class Comparison:
         return [each.including(followed) for each in self._own] if followed else self._own
 
     @cached_property
-    def _samples(self) -> list[_Sample]:
+    def _samples(self) -> list[Sample]:
         """Each person, as a rule. Where people have their blocks in different orders, a person's
         own spline and files would take nearly all, so the cohort's common course is removed.
         """
@@ -216,7 +171,7 @@ class Comparison:
         ):
             return self._people
         self._cohort = [
-            _Sample(np.concatenate([e.rows for e in self._own]), self._causes, self._person)
+            Sample(np.concatenate([e.rows for e in self._own]), self._causes, self._person)
         ]
         return self._cohort if self._share(self._cohort, None) >= LITTLE else self._own
 
