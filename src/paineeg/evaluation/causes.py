@@ -54,7 +54,7 @@ def covariate_causes(data: Dataset, covariates: Sequence[str]) -> dict[str, Caus
             is_dose = name == "stimulus" and not data.is_between
             knots = _FEW_KNOTS if is_few else KNOTS["stimulus" if is_dose else "covariate"]
             values = data.column(name)
-            knots = max(knots, _codes(data, values))
+            knots = knots if name == "age" else max(knots, _codes(data, values))
         if np.isfinite(values).any() or name in covariates:
             found[name] = Cause(values, knots, interacts=True)
     return found
