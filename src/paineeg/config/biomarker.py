@@ -1,6 +1,6 @@
 """The settings of the study with one outcome for each person, and of its resting features."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, field_validator
 
@@ -24,6 +24,10 @@ class Rest(Section):
         if alpha[1] < alpha[0] + 1:
             raise ValueError("give [lowest, highest], at least 1 Hz apart")
         return alpha
+
+    def of_features(self) -> dict[str, Any]:
+        """The settings that change the resting features, without those of a study."""
+        return self.model_dump(include=set(Rest.model_fields))
 
 
 class Biomarker(Rest, Study):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from paineeg.evaluation.adjustment import KNOTS, LEVELS
-from paineeg.evaluation.checks import as_levels, is_numbers
+from paineeg.evaluation.checks import as_levels, is_levels
 from paineeg.evaluation.dataset import Dataset
 from paineeg.evaluation.specs import ACROSS, ALWAYS_COUNTED
 from paineeg.evaluation.timing import changes
@@ -48,7 +48,7 @@ def covariate_causes(data: Dataset, covariates: Sequence[str]) -> dict[str, Caus
     for name in dict.fromkeys([*data.target.given, *ALWAYS_COUNTED, *covariates]):
         if name not in data.table:
             continue
-        if name in ("cohort", "sex") or not is_numbers(data.table[name]):
+        if is_levels(data.table[name]):
             values, knots = as_levels(data.table[name]), LEVELS
         else:
             is_dose = name == "stimulus" and not data.is_between

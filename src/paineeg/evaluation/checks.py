@@ -122,6 +122,11 @@ def is_numbers(column: pd.Series) -> bool:
     return bool(pd.to_numeric(texts, errors="coerce").notna().mean() > 0.5)
 
 
+def is_levels(column: pd.Series) -> bool:
+    """Sites and sexes are, even where they are written as numbers."""
+    return column.name in ("cohort", "sex") or not is_numbers(column)
+
+
 def as_numbers(column: pd.Series) -> np.ndarray:
     """Text becomes the number of its level."""
     if not is_numbers(column):

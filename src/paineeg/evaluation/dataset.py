@@ -199,8 +199,8 @@ class Dataset:
 
     @cached_property
     def is_between(self) -> bool:
-        outcomes = [self.y[rows].tolist() for rows in self.rows_of_people]
-        return is_between(outcomes, self.target.column)
+        rows = np.bincount(self.person).tolist()
+        return is_between(rows, int(self.varies.sum()), self.target.column)
 
     def column(self, name: str) -> np.ndarray:
         """Numbers, with NaN for what the table lacks."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from paineeg.errors import FitFailed
-from paineeg.evaluation.checks import as_levels, is_numbers
+from paineeg.evaluation.checks import as_levels, is_levels
 from paineeg.evaluation.dataset import Dataset
 from paineeg.evaluation.nesting import inner_splits, thinned
 from paineeg.evaluation.specs import CrossValidation, Fold, Variant, View
@@ -68,7 +68,7 @@ def table_inputs(data: Dataset, name: str) -> np.ndarray:
         tabled = [data.column(n) for n in data.table if str(n).startswith("qc_artefact_")]
         return getattr(data.X, "artefacts", np.reshape(tabled, (-1, len(data))).T)
     name = name if name in data.table else f"qc_{name}"
-    if name in data.table and (name in ("cohort", "sex") or not is_numbers(data.table[name])):
+    if name in data.table and is_levels(data.table[name]):
         levels = as_levels(data.table[name])[:, None]
         return np.where(np.isnan(levels), np.nan, levels == np.unique(levels[levels >= 0]))
     values = data.column(name)[:, None]

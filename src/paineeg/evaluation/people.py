@@ -1,6 +1,6 @@
 """The outcome of each person, and the folds that it gives. Planning imports this."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -26,11 +26,13 @@ class Outcome(NamedTuple):
     note: str = ""
 
 
-def is_between(outcomes: Collection[Collection[Any]], target: str) -> bool:
-    """Whether each person's `outcomes` are one, as with patients and controls."""
-    varying = sum(len(set(own)) > 1 for own in outcomes)
-    is_few = target == "rating" and median([*map(len, outcomes)] or [0]) < _FEW_ROWS
-    return is_few or 2 * varying < len(outcomes)
+def is_between(rows: Sequence[int], varying: int, target: str) -> bool:
+    """Whether each person has one outcome, as with patients and controls.
+
+    `rows` counts each person's, and `varying` counts the people whose target changes.
+    """
+    is_few = target == "rating" and median(rows or [0]) < _FEW_ROWS
+    return is_few or 2 * varying < len(rows)
 
 
 def _strata(outcome: Outcome, folds: int) -> Mapping[str, Any]:

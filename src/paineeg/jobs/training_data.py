@@ -16,7 +16,7 @@ from paineeg.resting.eyes import UNKNOWN
 
 def _of_rest(source: StudyData, data: Dataset) -> RestFacts:
     study, states = source.study, set(data.table["eyes"]) - {UNKNOWN}
-    settings = study.config.biomarker.model_dump(include=set(Rest.model_fields))
+    settings = study.config.biomarker.of_features()
     sessions = [
         TrainingSession(
             subject=subject,

@@ -31,6 +31,11 @@ def _outcomes(rows: Iterable[PersonRow], target: str, config: Config) -> dict[st
     return found
 
 
+def _is_between(outcomes: Mapping[str, Sequence[Any]], target: str) -> bool:
+    varying = sum(len(set(own)) > 1 for own in outcomes.values())
+    return is_between([*map(len, outcomes.values())], varying, target)
+
+
 def _target(config: Config, labels: Mapping[str, Any], ratings: Mapping[str, Any]) -> str:
     """Of two, the one whose column the user names; else rated trials, and else the label."""
     if not labels or not ratings:
@@ -38,7 +43,7 @@ def _target(config: Config, labels: Mapping[str, Any], ratings: Mapping[str, Any
     if config.events.text_column:
         return "label"
     is_named = "rating_column" in config.events.model_fields_set
-    has_trials = not config.studies and not is_between(ratings.values(), "rating")
+    has_trials = not config.studies and not _is_between(ratings, "rating")
     return "rating" if is_named or has_trials else "label"
 
 
@@ -56,7 +61,7 @@ def read_outcome(config: Config, entries: Sequence[Entry]) -> Outcome:
     return Outcome(
         target,
         {subject: min(own) for subject, own in sorted(outcomes.items())},
-        is_between(outcomes.values(), target),
+        _is_between(outcomes, target),
         [name for name, own in zip(names, levels, strict=False) if len(own) > 1],
         fingerprint(target, sorted(outcomes.items())),
         fingerprint(cells),

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from paineeg import __version__
-from paineeg.config.biomarker import Rest
 from paineeg.config.registry import STUDIES
 from paineeg.naming import fingerprint, subject_slug
 from paineeg.planning.batching import Job
@@ -116,7 +115,7 @@ class Steps:
         settings: tuple = RESULTS_VERSION, simulation, config.seed, config.line_frequency
         if self.plan.subjects[slug] == TABLE:
             study = self.plan.studies["biomarker"]
-            rest = config.biomarker.model_dump(include=set(Rest.model_fields))
+            rest = config.biomarker.of_features()
             settings += len(study.people), study.recipe.key(), rest
         return Step(self.paths, f"simulate/{slug}", self.paths.simulated(slug), lambda: settings)
 

@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
-from paineeg.config.biomarker import Rest
 from paineeg.config.recipe import Recipe
 from paineeg.config.run import Config, FinalModel
 from paineeg.errors import InputError
@@ -94,7 +93,7 @@ class StudyPlan:
         )
         self.recipe_key = self.recipe.key()
         if outcome and not self.table:
-            rest = own.model_dump(include=set(Rest.model_fields)), config.rest_label
+            rest = config.biomarker.of_features(), config.rest_label
             self.recipe_key = f"rest-{fingerprint(self.recipe_key, rest)[:6]}"
         elif self.table:
             # The recipe has no part in a table; the choice of its columns takes its place.

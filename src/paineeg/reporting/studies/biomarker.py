@@ -7,7 +7,7 @@ import pandas as pd
 
 from paineeg.evaluation.feature_effects import feature_effects
 from paineeg.evaluation.positive_control import age_control
-from paineeg.evaluation.specs import Variant
+from paineeg.evaluation.specs import ALPHA, Variant
 from paineeg.evaluation.statistics import mean_with_interval, with_interval
 from paineeg.evaluation.verdict import Verdict
 from paineeg.evaluation.wording import causes_named
@@ -101,7 +101,7 @@ def _effects(verdict: Verdict) -> Iterator[Table | Plot]:
         return
     figure, [[axes]] = new_figure(size=(6, 1 + 0.18 * len(top)))
     for place, row in enumerate(top):
-        fill = "full" if row["p_fdr"] < 0.05 else "none"
+        fill = "full" if row["p_fdr"] < ALPHA else "none"
         axes.plot([row["r_ci_low"], row["r_ci_high"]], [place] * 2, "C0", lw=1)
         axes.plot(row["r"], place, "oC0", ms=4, fillstyle=fill)
     classes = verdict.data.classes
